@@ -1,0 +1,102 @@
+//! A system as a [`FlowProgramme`], and a solution of that as a dispatch and prices.
+
+use super::{Dispatch, Flows, Prices, demand, link, plant, storage};
+use crate::solver::{Bounds, Builder, FlowProgramme, Solution};
+use crate::system::{CapacityRange, Plant, System, ZoneId};
+use crate::tolerance;
+
+/// The programme of a system, and where each asset is in it.
+pub struct Formulation<'a> {
+    pub system: &'a System,
+    pub programme: FlowProgramme,
+    zones: Vec<demand::Handle>,
+    links: Vec<link::Handle>,
+    plants: Vec<plant::Handle>,
+    stores: Vec<storage::Handle>,
+}
+
+impl<'a> Formulation<'a> {
+    /// The least-cost programme of `system`.
+    pub fn new(system: &'a System) -> Self {
+        Self::extended(system, |_, _| {})
+    }
+
+    /// The same, with whatever `extend` adds to the stores.
+    pub(super) fn extended(
+        system: &'a System,
+        extend: impl FnOnce(&mut Builder<'a>, &[storage::Handle]),
+    ) -> Self {
+        let periods = &system.periods;
+        let mut builder = Builder::new(&periods.hours, &periods.weight);
+        let zones =
+            system.zones().map(|(_, zone)| demand::Handle::add(&mut builder, zone, periods));
+        let zones: Vec<_> = zones.collect();
+        let node = |zone: ZoneId| zones[zone.index()].node;
+        let mut plants = vec![plant::Handle::default(); system.plants.len()];
+        for (zone, _) in system.zones() {
+            plant::add_zone(&mut builder, system, (zone, node(zone)), &mut plants);
+        }
+        let links = system.links().map(|(from, to, link)| {
+            link::Handle::add(&mut builder, link, (node(from), node(to)), periods)
+        });
+        let links = links.collect();
+        let stores = system.stores.iter();
+        let stores = stores
+            .map(|store| storage::Handle::add(&mut builder, store, node(store.zone), periods));
+        let stores: Vec<_> = stores.collect();
+        extend(&mut builder, &stores);
+        Self { system, programme: builder.finish(), zones, links, plants, stores }
+    }
+
+    /// The bounds on the investments that keep each fleet within `range`.
+    pub fn bounds(&self, range: impl Fn(&Plant) -> CapacityRange) -> Vec<Bounds> {
+        let mut bounds = vec![Bounds::at(0.0); self.programme.investments.len()];
+        for (plant, handle) in self.system.plants.iter().zip(&self.plants) {
+            let units = |capacity_mw: f64| {
+                let units = (capacity_mw - plant.existing_mw) / plant::step_mw(plant);
+                let is_whole =
+                    (units - units.round()).abs() <= tolerance::WHOLE_LUMP * units.abs().max(1.0);
+                if is_whole { units.round() } else { units }
+            };
+            if let Some(investment) = handle.investment {
+                let CapacityRange { least_mw, most_mw } = range(plant);
+                bounds[investment] = Bounds { least: units(least_mw), most: units(most_mw) };
+            }
+        }
+        bounds
+    }
+
+    /// The capacities and schedules of a solution.
+    pub fn dispatch(&self, solution: &Solution) -> Dispatch {
+        let flows = Flows { programme: &self.programme, values: &solution.flows };
+        let capacity = |(plant, handle): (&Plant, &plant::Handle)| {
+            let units =
+                handle.investment.map_or(0.0, |investment| solution.investments[investment]);
+            let capacity_mw = plant.existing_mw + units * plant::step_mw(plant);
+            if capacity_mw > tolerance::ROUNDING * plant.existing_mw { capacity_mw } else { 0.0 }
+        };
+        let capacity_mw: Vec<f64> =
+            self.system.plants.iter().zip(&self.plants).map(capacity).collect();
+        Dispatch {
+            output_mw: plant::read(self.system, &self.plants, &capacity_mw, flows),
+            capacity_mw,
+            flow_mw: self.links.iter().map(|handle| handle.read(flows)).collect(),
+            stores: self.stores.iter().map(|handle| handle.read(flows)).collect(),
+            zones: self.zones.iter().map(|handle| handle.read(flows)).collect(),
+        }
+    }
+
+    /// The position among all nodes of a zone's balance in period `t`.
+    pub fn balance(&self, zone: ZoneId, t: usize) -> usize {
+        self.programme.node_at(t, self.zones[zone.index()].node)
+    }
+
+    /// The duals of the zonal balances as prices per MWh.
+    pub fn prices(&self, duals: &[f64]) -> Prices {
+        let of_zone = |(zone, _)| {
+            let weights = self.programme.weight.iter().enumerate();
+            weights.map(|(t, weight)| (duals[self.balance(zone, t)] / weight).max(0.0)).collect()
+        };
+        Prices(self.system.zones().map(of_zone).collect())
+    }
+}

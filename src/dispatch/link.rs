@@ -1,0 +1,58 @@
+//! Links between zones.
+
+use super::{Flows, Residuals, gain, power_terms, untidiness};
+use crate::solver::{Arc, Builder};
+use crate::system::{Link, Periods, Profile};
+
+pub(super) struct Handle {
+    forward: usize,
+    backward: usize,
+}
+
+impl Handle {
+    /// `-backward_mw <= flow <= forward_mw`, at `hurdle_cost x |flow|`.
+    pub fn add<'a>(
+        builder: &mut Builder<'a>,
+        link: &'a Link,
+        (from, to): (usize, usize),
+        periods: &'a Periods,
+    ) -> Self {
+        let mut direction = |from, to, most_mw: &'a Profile| {
+            builder.arc(Arc::between(Some(from), Some(to), untidiness::FLOW), move |t| {
+                power_terms(periods, t, link.hurdle_cost, 0.0, most_mw.at(t))
+            })
+        };
+        let forward = direction(from, to, &link.forward_mw);
+        Self { forward, backward: direction(to, from, &link.backward_mw) }
+    }
+
+    pub fn read(&self, flows: Flows) -> Vec<f64> {
+        let both = flows.mw(self.forward).into_iter().zip(flows.mw(self.backward));
+        both.map(|(forward, backward)| forward - backward).collect()
+    }
+}
+
+/// The yearly hurdle cost.
+pub fn cost(link: &Link, periods: &Periods, flow_mw: &[f64]) -> f64 {
+    link.hurdle_cost * periods.yearly(|t| flow_mw[t].abs())
+}
+
+/// The congestion rent, given the prices at the link's two ends.
+pub fn revenue(periods: &Periods, flow_mw: &[f64], from: &[f64], to: &[f64]) -> f64 {
+    periods.yearly(|t| (to[t] - from[t]) * flow_mw[t])
+}
+
+/// The best profit: run full toward the dearer zone whenever the spread beats the hurdle cost.
+pub fn best_profit(link: &Link, periods: &Periods, from: &[f64], to: &[f64]) -> f64 {
+    periods.yearly(|t| {
+        gain(to[t], from[t] + link.hurdle_cost) * link.forward_mw.at(t)
+            + gain(from[t], to[t] + link.hurdle_cost) * link.backward_mw.at(t)
+    })
+}
+
+pub(super) fn check(link: &Link, flow_mw: &[f64], residuals: &mut Residuals) {
+    for (t, &flow_mw) in flow_mw.iter().enumerate() {
+        let limits = (-link.backward_mw.at(t), link.forward_mw.at(t));
+        residuals.within(&link.name, "flow", t, flow_mw, limits);
+    }
+}

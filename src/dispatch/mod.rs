@@ -1,0 +1,111 @@
+//! Operating a fleet. Each kind of asset has a file with its constraints, what it earns, its best
+//! response to prices, and the check of its schedule.
+
+pub mod demand;
+mod final_levels;
+mod formulation;
+pub mod link;
+pub mod plant;
+mod residuals;
+pub mod storage;
+mod storage_response;
+
+pub use final_levels::unreachable_final_levels;
+pub use formulation::Formulation;
+pub use residuals::Residuals;
+
+use crate::solver::{FlowProgramme, Terms};
+use crate::system::{Periods, System, ZoneId};
+use crate::tolerance;
+
+/// Costs per MWh that rank dispatches of equal true cost. Only their order matters.
+mod untidiness {
+    pub const OUTPUT: f64 = 0.0;
+    /// Energy takes the shortest way, and a zone serves itself first.
+    pub const FLOW: f64 = 1e-3;
+    /// The reward for holding energy over the whole horizon: spill and discharge as late as can be.
+    pub const HOLDING: f64 = -0.1;
+    /// A surplus is stored rather than dumped, but nothing is produced only to be stored.
+    pub const CHARGE: f64 = 0.5;
+    pub const DUMP: f64 = 1.0;
+    /// Per MWh charged. As bad as dumping, so that no surplus is burnt in a store's losses.
+    pub const DISCHARGE: f64 = 1.0;
+    /// Per MWh charged. Water is used rather than spilled, but spilled rather than dumped.
+    pub const SPILL: f64 = 1.25;
+    /// Demand is served by a plant that costs as much as lost load.
+    pub const LOST_LOAD: f64 = 10.0;
+}
+
+/// Capacities, and what every asset does in every period.
+#[derive(Clone, Debug)]
+pub struct Dispatch {
+    /// By plant.
+    pub capacity_mw: Vec<f64>,
+    /// By plant and period.
+    pub output_mw: Vec<Vec<f64>>,
+    /// By link and period; negative against the link's direction.
+    pub flow_mw: Vec<Vec<f64>>,
+    pub stores: Vec<storage::Schedule>,
+    pub zones: Vec<demand::Schedule>,
+}
+
+impl Dispatch {
+    /// The fixed costs of all capacity held and the yearly cost of operation, each asset's apart.
+    pub fn costs<'a>(&'a self, system: &'a System) -> impl Iterator<Item = f64> + 'a {
+        let periods = &system.periods;
+        let plants = system.plants.iter().zip(&self.capacity_mw).zip(&self.output_mw);
+        let plants = plants.map(|((plant, &mw), output)| plant::cost(plant, periods, mw, output));
+        let stores = system.stores.iter().zip(&self.stores);
+        let stores = stores.map(|(store, schedule)| storage::cost(store, periods, schedule));
+        let links = system.links().zip(&self.flow_mw);
+        let links = links.map(|((.., link), flow)| link::cost(link, periods, flow));
+        let zones = system.zones().zip(&self.zones);
+        let zones = zones.map(|((_, zone), schedule)| demand::cost(zone, periods, schedule));
+        plants.chain(stores).chain(links).chain(zones)
+    }
+}
+
+/// Energy prices in money per MWh, by zone and period. None is negative.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Prices(pub Vec<Vec<f64>>);
+
+impl Prices {
+    /// The prices of one zone.
+    pub fn of(&self, zone: ZoneId) -> &[f64] {
+        &self.0[zone.index()]
+    }
+}
+
+/// What selling at `price` gains over `cost`, if anything. Rounding gains nothing, however ample
+/// the capacity that it is multiplied by.
+#[inline]
+fn gain(price: f64, cost: f64) -> f64 {
+    if price - cost > tolerance::ROUNDING * price { price - cost } else { 0.0 }
+}
+
+/// The terms of an arc, from a cost per MWh and limits in MW.
+fn power_terms(periods: &Periods, t: usize, cost: f64, least_mw: f64, most_mw: f64) -> Terms {
+    let hours = periods.hours[t];
+    Terms { cost: periods.weight[t] * cost, lower: hours * least_mw, upper: hours * most_mw }
+}
+
+/// The flows of a solution, arc by arc.
+#[derive(Clone, Copy)]
+struct Flows<'a> {
+    programme: &'a FlowProgramme,
+    values: &'a [f64],
+}
+
+impl Flows<'_> {
+    fn mwh(&self, arc: usize) -> impl Iterator<Item = f64> {
+        self.values[arc..].iter().step_by(self.programme.arcs.len()).copied()
+    }
+
+    /// Zero throughout for an arc that was left out of the programme.
+    fn mw(&self, arc: impl Into<Option<usize>>) -> Vec<f64> {
+        match arc.into() {
+            Some(arc) => self.mwh(arc).zip(&self.programme.hours).map(|(mwh, h)| mwh / h).collect(),
+            None => vec![0.0; self.programme.periods()],
+        }
+    }
+}

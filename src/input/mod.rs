@@ -1,0 +1,149 @@
+//! Files to [`System`]s: decoding, tables, series and validation.
+//!
+//! Reading goes on after a fault, so that the user gets all of them at once.
+
+pub mod cell;
+mod fault;
+mod files;
+mod folder;
+mod labels;
+mod links;
+mod periods;
+mod plants;
+mod schema;
+mod series;
+mod sheet;
+mod spelling;
+mod storage;
+mod study_file;
+mod table;
+mod zones;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+pub use fault::{Fault, printable, quoted};
+pub use study_file::{FORMAT, Settings};
+
+use crate::system::{Periods, System};
+use fault::Faults;
+use files::Files;
+use folder::Folder;
+use series::YearSeries;
+use sheet::Names;
+use zones::ZoneNames;
+
+/// A study without errors.
+#[derive(Clone, Debug)]
+pub struct Input {
+    pub settings: Settings,
+    /// One system for each weather year, or a single one if there are none.
+    pub systems: Vec<System>,
+    /// For each store, the place of its `final_mwh`, as a fault without a message.
+    pub final_level_places: Vec<Fault>,
+    /// The SHA-256 digest of each file, by its path within the inputs folder or, for the study
+    /// file, by its name.
+    pub digests: BTreeMap<String, String>,
+    pub warnings: Vec<Fault>,
+}
+
+/// Reads a study for `weather_years`, or if that is empty for those that the study file chooses.
+pub fn read(path: &Path, weather_years: &[String]) -> Result<Input, Vec<Fault>> {
+    let mut faults = Faults::default();
+    let input = read_study(path, weather_years, &mut faults);
+    let Faults { mut errors, warnings, .. } = faults;
+    errors.sort_by_cached_key(|fault| (fault.file != path, fault.file.clone(), fault.line));
+    match input {
+        Some(input) if errors.is_empty() => Ok(Input { warnings, ..input }),
+        _ => Err(errors),
+    }
+}
+
+fn read_study(path: &Path, weather_years: &[String], faults: &mut Faults) -> Option<Input> {
+    let mut files = Files::default();
+    let study = study_file::read(path, &mut files, faults)?;
+    let inputs = study.inputs?;
+    let mut asked: Vec<(String, Fault)> = Vec::new();
+    for year in weather_years {
+        if asked.iter().all(|(other, _)| other != year) {
+            asked.push((year.clone(), Fault::new(&inputs.join("series"), "")));
+        }
+    }
+    let wanted = if asked.is_empty() { study.weather_years } else { Some(asked) };
+    let folder = Folder::read(&inputs, wanted, &mut files, faults);
+    let declared = folder.sheet(schema::PERIODS).and_then(|sheet| periods::read(sheet, faults));
+
+    let mut years: Vec<_> = folder.years.iter().map(Some).collect();
+    if years.is_empty() {
+        years.push(None);
+    }
+    let read_year = |own| {
+        let series = YearSeries { shared: &folder.shared_series, years: &folder.years, own };
+        let periods = (declared.is_some() || !folder.has(schema::PERIODS))
+            .then(|| periods::of_year(declared.as_ref(), &series, faults))
+            .flatten();
+        read_system(&folder, &study.settings, &series, periods, faults)
+    };
+    let years: Vec<_> = years.into_iter().map(read_year).collect();
+    let (systems, mut places): (Vec<_>, Vec<_>) = years.into_iter().collect::<Option<_>>()?;
+
+    let name_of = |file: &Path| {
+        let within = file.strip_prefix(&inputs).ok().filter(|_| file != path);
+        let name = within.map_or(file.file_name().unwrap_or(file.as_os_str()), Path::as_os_str);
+        name.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
+    };
+    Some(Input {
+        settings: study.settings,
+        systems,
+        final_level_places: places.pop()?,
+        digests: files.digests.into_iter().map(|(file, sum)| (name_of(&file), sum)).collect(),
+        warnings: Vec::new(),
+    })
+}
+
+/// What the readers of assets need to know about their weather year.
+struct Context<'a> {
+    zones: &'a ZoneNames,
+    series: &'a YearSeries<'a>,
+    /// `None` if the series do not agree on them, and so cannot be indexed by period.
+    periods: Option<&'a Periods>,
+}
+
+impl Context<'_> {
+    fn period_name(&self, t: usize) -> String {
+        let year = self.series.own.map(|(year, _)| year.as_str());
+        self.periods.map(|periods| period_name(periods, t, year)).unwrap_or_default()
+    }
+}
+
+/// A period as messages name it.
+pub fn period_name(periods: &Periods, t: usize, weather_year: Option<&str>) -> String {
+    let of_year = weather_year.map(|year| format!(" of weather year {year}"));
+    format!("period {}{}", periods.labels[t], of_year.unwrap_or_default())
+}
+
+fn read_system(
+    folder: &Folder,
+    settings: &Settings,
+    series: &YearSeries,
+    periods: Option<Periods>,
+    faults: &mut Faults,
+) -> Option<(System, Vec<Fault>)> {
+    let read_zones = |sheet| zones::read(sheet, settings.value_of_lost_load, series, faults);
+    let (mut network, zones) = folder.sheet(schema::ZONES).map(read_zones).unwrap_or_default();
+    let context = Context { zones: &zones, series, periods: periods.as_ref() };
+    if let Some(sheet) = folder.sheet(schema::LINKS) {
+        links::read(sheet, &context, &mut network, faults);
+    }
+    let (mut plants, mut names) = (Vec::new(), Names::default());
+    if let Some(sheet) = folder.sheet(schema::PLANTS) {
+        plants = plants::read_existing(sheet, &context, &mut names, faults);
+    }
+    if let Some(sheet) = folder.sheet(schema::CANDIDATES) {
+        plants.extend(plants::read_candidates(sheet, &context, &mut names, faults));
+    }
+    let stores = folder.sheet(schema::STORAGE).map(|sheet| storage::read(sheet, &context, faults));
+    let (stores, places) = stores.unwrap_or_default().into_iter().unzip();
+    let weather_year = series.own.map(|(year, _)| year.clone());
+    Some((System { weather_year, periods: periods?, network, plants, stores }, places))
+}

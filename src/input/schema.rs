@@ -1,0 +1,200 @@
+//! The tables of format 1: each column with the numbers it allows and its default.
+
+/// The largest size of any number. The solver takes numbers far beyond it for infinity.
+pub const LARGEST_NUMBER: f64 = 1e12;
+
+/// The numbers that a cell may hold.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Domain {
+    Any,
+    NotNegative,
+    Positive,
+    /// From 0 to 1.
+    Share,
+    /// Above 0, up to 1.
+    PositiveShare,
+}
+
+impl Domain {
+    /// Whether `value` is allowed.
+    pub fn holds(self, value: f64) -> bool {
+        match self {
+            Self::Any => true,
+            Self::NotNegative => value >= 0.0,
+            Self::Positive => value > 0.0,
+            Self::Share => (0.0..=1.0).contains(&value),
+            Self::PositiveShare => value > 0.0 && value <= 1.0,
+        }
+    }
+
+    /// The rule in words, to follow "must be".
+    pub fn rule(self) -> &'static str {
+        match self {
+            Self::Any => "a number",
+            Self::NotNegative => "zero or more",
+            Self::Positive => "above zero",
+            Self::Share => "from 0 to 1",
+            Self::PositiveShare => "above 0 and at most 1",
+        }
+    }
+}
+
+/// What an empty cell or an absent column means.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Empty {
+    /// It is an error.
+    Required,
+    /// It stands for this text.
+    Default(&'static str),
+    /// There is no value, which the reader of the table gives a meaning.
+    Absent,
+}
+
+/// One column of a table.
+#[derive(Clone, Copy, Debug)]
+pub struct Column {
+    pub name: &'static str,
+    pub domain: Domain,
+    pub empty: Empty,
+}
+
+const fn required(name: &'static str, domain: Domain) -> Column {
+    Column { name, domain, empty: Empty::Required }
+}
+
+const fn with_default(name: &'static str, domain: Domain, default: &'static str) -> Column {
+    Column { name, domain, empty: Empty::Default(default) }
+}
+
+const fn optional(name: &'static str, domain: Domain) -> Column {
+    Column { name, domain, empty: Empty::Absent }
+}
+
+/// One table of the inputs folder.
+#[derive(Clone, Copy, Debug)]
+pub struct Schema {
+    /// The file's name without its extension.
+    pub name: &'static str,
+    /// The table's own columns, then those that it shares with another.
+    groups: &'static [&'static [Column]],
+}
+
+impl Schema {
+    /// All columns of the table.
+    pub fn columns(&self) -> impl Iterator<Item = &'static Column> + Clone + use<> {
+        self.groups.iter().copied().flatten()
+    }
+}
+
+use Domain::{Any, NotNegative, Positive, PositiveShare, Share};
+
+pub const ZONES: Schema = Schema {
+    name: "zones",
+    groups: &[&[
+        required("zone", Any),
+        required("demand_mw", Any),
+        optional("value_of_lost_load", Positive),
+        optional("reliability_standard_hours", NotNegative),
+    ]],
+};
+
+pub const LINKS: Schema = Schema {
+    name: "links",
+    groups: &[&[
+        required("link", Any),
+        required("from", Any),
+        required("to", Any),
+        required("forward_mw", NotNegative),
+        required("backward_mw", NotNegative),
+        with_default("hurdle_cost", NotNegative, "0"),
+    ]],
+};
+
+const FLEET: &[Column] = &[
+    required("plant", Any),
+    required("zone", Any),
+    required("marginal_cost", Any),
+    optional("technology", Any),
+    optional("unit_mw", Positive),
+    with_default("availability", NotNegative, "1"),
+    with_default("forced_outage_rate", Share, "0"),
+    optional("repair_hours", NotNegative),
+    with_default("capacity_market", Any, "yes"),
+    with_default("derating", Share, "1"),
+];
+
+pub const PLANTS: Schema = Schema {
+    name: "plants",
+    groups: &[
+        &[
+            required("capacity_mw", NotNegative),
+            with_default("must_run_mw", NotNegative, "0"),
+            with_default("max_retire_mw", NotNegative, "0"),
+            with_default("fixed_cost", NotNegative, "0"),
+        ],
+        FLEET,
+    ],
+};
+
+pub const CANDIDATES: Schema = Schema {
+    name: "candidates",
+    groups: &[&[required("max_build_mw", NotNegative), required("fixed_cost", NotNegative)], FLEET],
+};
+
+pub const STORAGE: Schema = Schema {
+    name: "storage",
+    groups: &[&[
+        required("storage", Any),
+        required("zone", Any),
+        required("discharge_mw", NotNegative),
+        required("energy_mwh", NotNegative),
+        optional("technology", Any),
+        with_default("charge_mw", NotNegative, "0"),
+        with_default("efficiency", PositiveShare, "1"),
+        optional("initial_mwh", NotNegative),
+        optional("final_mwh", NotNegative),
+        with_default("inflow_mw", NotNegative, "0"),
+        with_default("spill_cost", NotNegative, "0"),
+        optional("tail_initial_mwh", NotNegative),
+    ]],
+};
+
+pub const PERIODS: Schema = Schema {
+    name: "periods",
+    groups: &[&[
+        required("period", Any),
+        with_default("hours", Positive, "1"),
+        with_default("weight", Positive, "1"),
+    ]],
+};
+
+/// Every table of the inputs folder.
+pub const ALL: [Schema; 6] = [ZONES, LINKS, PLANTS, CANDIDATES, STORAGE, PERIODS];
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_manual_gives_every_column_with_its_default() {
+        let manual = include_str!("../../docs/input-format.md");
+        for schema in ALL {
+            let heading = format!("{}.csv", schema.name);
+            let sections = manual.split("\n#").filter(|section| {
+                section.lines().next().is_some_and(|title| title.contains(&heading))
+            });
+            let text: String = sections.collect();
+            for column in schema.columns() {
+                let start = format!("| `{}`", column.name);
+                let row = text.lines().find(|line| line.starts_with(&start));
+                let row = row.unwrap_or_else(|| panic!("{heading} lacks {}", column.name));
+                let default = row.split('|').nth(2).unwrap().trim();
+                match column.empty {
+                    Empty::Required => assert_eq!(default, "required", "{row}"),
+                    Empty::Default(text) => assert_eq!(default, text, "{row}"),
+                    Empty::Absent => assert_ne!(default, "required", "{row}"),
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,201 @@
+//! A table matched to its schema, and typed access to its rows.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use super::fault::{Fault, Faults, quoted};
+use super::schema::{self, Column, Empty, Schema};
+use super::series::YearSeries;
+use super::table::{Record, Table};
+use super::{cell, spelling};
+use crate::system::Profile;
+
+/// A table whose columns have been identified.
+#[derive(Debug)]
+pub struct Sheet {
+    pub table: Table,
+    schema: Schema,
+    positions: HashMap<&'static str, usize>,
+}
+
+impl Sheet {
+    /// Matches the header to the schema, and records the columns that are missing or unknown.
+    pub fn new(table: Table, schema: Schema, faults: &mut Faults) -> Self {
+        let header = &table.header;
+        let mut positions = HashMap::new();
+        let mut unknown = Vec::new();
+        for index in 0..header.width() {
+            let name = header.cell(index).to_lowercase().replace(' ', "_");
+            match schema.columns().find(|column| column.name == name) {
+                Some(column) if positions.insert(column.name, index).is_some() => {
+                    let message = format!("the column {} appears twice", column.name);
+                    faults.error(table.fault(header, index, message));
+                }
+                Some(_) => {}
+                None if name.is_empty() => {
+                    table.nameless_column(index).into_iter().for_each(|fault| faults.error(fault));
+                }
+                None => unknown.push((index, name)),
+            }
+        }
+        let known = schema.columns().map(|column| column.name);
+        let absent = known.clone().filter(|name| !positions.contains_key(name));
+        let mut misspelt = Vec::new();
+        for (index, name) in unknown {
+            let message = format!("{}.csv has no column {}", schema.name, quoted(&name));
+            let fault = table.fault(header, index, message);
+            let meant = spelling::near_miss(&name, known.clone())
+                .or_else(|| spelling::same_stem(&name, absent.clone()));
+            misspelt.extend(meant);
+            match meant {
+                Some(meant) => faults.error(fault.help(spelling::did_you_mean(meant))),
+                None => faults.warn(fault.help(ignored_column_help(&name))),
+            }
+        }
+        for column in schema.columns().filter(|column| column.empty == Empty::Required) {
+            if !positions.contains_key(column.name) && !misspelt.contains(&column.name) {
+                let message = format!("the required column {} is missing", column.name);
+                let fault = Fault::new(&table.path, message).on_line(header.line);
+                faults.error(fault.in_column(column.name));
+            }
+        }
+        Self { table, schema, positions }
+    }
+
+    /// Reads each row with `read`, and keeps those that it could make sense of.
+    pub fn read<T>(&self, faults: &mut Faults, mut read: impl FnMut(Row) -> Option<T>) -> Vec<T> {
+        let rows = self.table.rows.iter();
+        rows.filter_map(|record| read(Row { sheet: self, record, faults })).collect()
+    }
+
+    /// Whether every row could be read and the table has this column.
+    pub fn has_all_of(&self, column: &str) -> bool {
+        self.table.whole && self.positions.contains_key(column)
+    }
+}
+
+fn ignored_column_help(name: &str) -> String {
+    match schema::ALL.iter().find(|other| other.columns().any(|column| column.name == name)) {
+        Some(other) => format!("it is ignored here; {}.csv has such a column", other.name),
+        None => "it is ignored".into(),
+    }
+}
+
+/// The names given so far to one kind of thing, with the file and line of each.
+#[derive(Debug, Default)]
+pub struct Names(HashMap<String, (PathBuf, usize)>);
+
+/// One row of a [`Sheet`]. A getter that returns `None` has recorded a fault, so a reader calls
+/// all its getters before it gives up on a row.
+pub struct Row<'a> {
+    sheet: &'a Sheet,
+    record: &'a Record,
+    pub faults: &'a mut Faults,
+}
+
+impl<'a> Row<'a> {
+    /// A fault at this row's cell in `column`.
+    pub fn fault(&self, column: &str, message: impl Into<String>) -> Fault {
+        Fault::new(self.file(), message).on_line(self.line()).in_column(column)
+    }
+
+    /// The file that holds the row.
+    pub fn file(&self) -> &'a Path {
+        &self.sheet.table.path
+    }
+
+    /// The line on which the row starts.
+    pub fn line(&self) -> usize {
+        self.record.line
+    }
+
+    /// Records an error at this row's cell in `column`.
+    pub fn refuse<T>(&mut self, column: &str, message: String, help: Option<String>) -> Option<T> {
+        self.faults.error(self.fault(column, message).maybe_help(help));
+        None
+    }
+
+    /// Text that must be there.
+    pub fn text(&mut self, column: &str) -> Option<&'a str> {
+        self.parsed(column, cell::text).flatten()
+    }
+
+    /// Text that may be empty.
+    pub fn optional_text(&mut self, column: &str) -> Option<&'a str> {
+        self.parsed(column, cell::text).map(Option::unwrap_or_default)
+    }
+
+    /// A name that no earlier row has taken.
+    pub fn new_name(&mut self, column: &str, names: &mut Names) -> Option<&'a str> {
+        let name = self.text(column)?;
+        if let Some((file, line)) = names.0.get(name) {
+            let help = format!("it is first used at {}:{line}", file.display());
+            return self.refuse(column, format!("duplicate {column} {}", quoted(name)), Some(help));
+        }
+        names.0.insert(name.into(), (self.file().into(), self.line()));
+        Some(name)
+    }
+
+    /// A number that must be there, or has a default.
+    pub fn number(&mut self, column: &str) -> Option<f64> {
+        self.optional_number(column).flatten()
+    }
+
+    /// A number that may be absent.
+    pub fn optional_number(&mut self, column: &str) -> Option<Option<f64>> {
+        let domain = self.column(column).domain;
+        self.parsed(column, |text| cell::number_in(domain, column, text))
+    }
+
+    /// Yes or no.
+    pub fn flag(&mut self, column: &str) -> Option<bool> {
+        self.parsed(column, cell::flag).flatten()
+    }
+
+    /// A number or the name of a series.
+    pub fn profile(&mut self, column: &str, series: &YearSeries) -> Option<Profile> {
+        let text = self.text(column)?;
+        let numeric = text.parse::<f64>().is_ok();
+        if numeric && !(self.written(column).is_some() && series.is_named(text)) {
+            return self.number(column).map(Profile::Constant);
+        }
+        if numeric {
+            let message = format!("{} is both a number and the name of a series", quoted(text));
+            let help = "the series is used; rename it if you mean the number";
+            self.faults.warn(self.fault(column, message).help(help));
+        }
+        let place = self.fault(column, "");
+        series.profile(text, self.column(column), place, self.faults)
+    }
+
+    fn column(&self, name: &str) -> &'static Column {
+        let mut columns = self.sheet.schema.columns();
+        columns.find(|column| column.name == name).expect("readers ask for their schema's columns")
+    }
+
+    fn written(&self, column: &str) -> Option<&'a str> {
+        let index = *self.sheet.positions.get(column)?;
+        Some(self.record.cell(index)).filter(|text| !text.is_empty())
+    }
+
+    /// The parsed cell or its default: `Some(None)` if it may be absent and is.
+    fn parsed<T>(
+        &mut self,
+        column: &str,
+        parse: impl FnOnce(&'a str) -> Result<T, String>,
+    ) -> Option<Option<T>> {
+        let text = match (self.written(column), self.column(column).empty) {
+            (Some(text), _) | (None, Empty::Default(text)) => text,
+            (None, Empty::Absent) => return Some(None),
+            // The header's own fault says it once for all rows.
+            (None, Empty::Required) if !self.sheet.positions.contains_key(column) => return None,
+            (None, Empty::Required) => {
+                return self.refuse(column, format!("{column} is empty, but is required"), None);
+            }
+        };
+        match parse(text) {
+            Ok(value) => Some(Some(value)),
+            Err(message) => self.refuse(column, message, None),
+        }
+    }
+}

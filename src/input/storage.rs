@@ -1,0 +1,81 @@
+//! `storage.csv`.
+
+use super::Context;
+use super::fault::{Fault, Faults, quoted};
+use super::sheet::{Names, Row, Sheet};
+use crate::system::{Boundary, Store};
+use crate::tolerance;
+
+/// Reads the stores. Each comes with the place of its `final_mwh`, as a fault without a message:
+/// whether the system has the energy to reach that level is known only from a dispatch.
+pub fn read(sheet: &Sheet, context: &Context, faults: &mut Faults) -> Vec<(Store, Fault)> {
+    let mut names = Names::default();
+    sheet.read(faults, |mut row| {
+        let name = row.new_name("storage", &mut names);
+        let zone = context.zones.find(&mut row, "zone");
+        let technology = row.optional_text("technology");
+        let discharge_mw = row.profile("discharge_mw", context.series);
+        let charge_mw = row.profile("charge_mw", context.series);
+        let energy_mwh = row.number("energy_mwh");
+        let efficiency = row.number("efficiency");
+        let boundary = boundary(&mut row, energy_mwh);
+        let inflow_mw = row.profile("inflow_mw", context.series);
+        let spill_cost = row.number("spill_cost");
+        let store = Store {
+            name: name?.into(),
+            zone: zone?,
+            technology: technology?.into(),
+            discharge_mw: discharge_mw?,
+            charge_mw: charge_mw?,
+            energy_mwh: energy_mwh?,
+            efficiency: efficiency?,
+            boundary: boundary?,
+            inflow_mw: inflow_mw?,
+            spill_cost: spill_cost?,
+        };
+        check_final_level(&store, &mut row, context)?;
+        Some((store, row.fault("final_mwh", "")))
+    })
+}
+
+fn boundary(row: &mut Row, energy_mwh: Option<f64>) -> Option<Boundary> {
+    let mut level = |column| match (row.optional_number(column)?, energy_mwh) {
+        (Some(level), Some(most)) if level > most => {
+            row.refuse(column, format!("{column} is {level}, above energy_mwh of {most}"), None)
+        }
+        (level, _) => Some(level),
+    };
+    let (initial, last) = (level("initial_mwh"), level("final_mwh"));
+    let tail = row.optional_number("tail_initial_mwh");
+    if let Some(initial_mwh) = initial? {
+        let final_mwh = last?.unwrap_or(initial_mwh);
+        return Some(Boundary::Given { initial_mwh, final_mwh, tail_initial_mwh: tail? });
+    }
+    let mut boundary = last.and(tail).map(|_| Boundary::Cyclic);
+    for (column, value) in [("final_mwh", last), ("tail_initial_mwh", tail)] {
+        if value.flatten().is_some() {
+            let help = "without initial_mwh the level ends where it began: give it, or empty this";
+            boundary = row.refuse(column, format!("{column} needs initial_mwh"), Some(help.into()));
+        }
+    }
+    boundary
+}
+
+fn check_final_level(store: &Store, row: &mut Row, context: &Context) -> Option<()> {
+    let periods = context.periods?;
+    if let Boundary::Given { final_mwh, .. } = store.boundary {
+        let shortfall_mwh = store.final_shortfall_mwh(periods, 1.0);
+        if shortfall_mwh > tolerance::ROUNDING * final_mwh {
+            let highest_mwh = final_mwh - shortfall_mwh;
+            let message = format!(
+                "{} cannot reach {final_mwh} MWh by the end of {}",
+                quoted(&store.name),
+                context.period_name(periods.count() - 1),
+            );
+            let help =
+                format!("inflow and charging bring it to {} MWh at most", highest_mwh as f32);
+            return row.refuse("final_mwh", message, Some(help));
+        }
+    }
+    Some(())
+}

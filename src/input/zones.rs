@@ -1,0 +1,73 @@
+//! `zones.csv`.
+
+use std::collections::HashMap;
+
+use super::fault::{Faults, quoted};
+use super::series::YearSeries;
+use super::sheet::{Names, Row, Sheet};
+use super::spelling;
+use crate::system::{Network, Zone, ZoneId};
+
+/// The price tables have one column for each zone, after these.
+const RESERVED_NAMES: [&str; 2] = ["weather_year", "period"];
+
+/// The zones by name, for the tables that refer to them.
+#[derive(Debug, Default)]
+pub struct ZoneNames {
+    /// `None` for a zone whose row is at fault.
+    ids: HashMap<String, Option<ZoneId>>,
+    /// Whether the names are all there, so that any other name is a fault of its own.
+    complete: bool,
+}
+
+impl ZoneNames {
+    /// The zone that `column` of `row` names.
+    pub fn find(&self, row: &mut Row, column: &str) -> Option<ZoneId> {
+        let name = row.text(column)?;
+        match self.ids.get(name) {
+            Some(id) => *id,
+            None if !self.complete => None,
+            None => {
+                let nearest = spelling::nearest(name, self.ids.keys().map(String::as_str));
+                let message = format!("no zone is named {}", quoted(name));
+                row.refuse(column, message, nearest.map(spelling::did_you_mean))
+            }
+        }
+    }
+}
+
+/// Reads the zones into a network without links.
+pub fn read(
+    sheet: &Sheet,
+    value_of_lost_load: f64,
+    series: &YearSeries,
+    faults: &mut Faults,
+) -> (Network, ZoneNames) {
+    let table = &sheet.table;
+    if table.whole && table.rows.is_empty() {
+        faults.error(table.fault(&table.header, 0, "a study needs at least one zone"));
+    }
+    let mut network = Network::new();
+    let mut zones = ZoneNames { ids: HashMap::new(), complete: sheet.has_all_of("zone") };
+    let mut names = Names::default();
+    sheet.read(faults, |mut row| {
+        let name = row.new_name("zone", &mut names);
+        let demand_mw = row.profile("demand_mw", series);
+        let own_value = row.optional_number("value_of_lost_load");
+        let standard = row.optional_number("reliability_standard_hours");
+        let name = name?;
+        let id = zones.ids.entry(name.into()).or_default();
+        if RESERVED_NAMES.contains(&name) {
+            let message = format!("a zone cannot be named {}", quoted(name));
+            return row.refuse("zone", message, Some("the price tables have such a column".into()));
+        }
+        *id = Some(network.add_node(Zone {
+            name: name.into(),
+            demand_mw: demand_mw?,
+            value_of_lost_load: own_value?.unwrap_or(value_of_lost_load),
+            reliability_standard_hours: standard?,
+        }));
+        Some(())
+    });
+    (network, zones)
+}

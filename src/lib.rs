@@ -1,0 +1,57 @@
+//! Long-term capacity expansion in whole power plants, and the markets that go with it.
+//!
+//! firmcap finds the least-cost fleet over a zonal network, prices energy at the margin and by
+//! convex hull, measures what each participant loses by following the plan, and clears a discrete
+//! capacity auction. Every answer is checked without the solver before it is returned.
+//!
+//! ```
+//! use firmcap::{Example, Options, Scheme, Study};
+//!
+//! # fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! # let folder = tempfile::tempdir()?;
+//! # let folder = folder.path();
+//! let study_file = Example::named("scarf")?.write(folder)?;
+//! let results = Study::load(study_file)?.run(&Options::default())?;
+//!
+//! let run = &results.runs[0];
+//! assert_eq!(run.total_cost, 378.0);
+//! assert_eq!(run.lost(&Scheme::Marginal).map(|lost| lost.loc), Some(198.0));
+//! results.write(folder.join("outputs/scarf"))?;
+//! # Ok(())
+//! # }
+//! ```
+
+// Data flows one way: each module uses only those above it. `error` and `tolerance` serve all.
+mod system;
+
+mod input;
+
+mod solver;
+
+mod dispatch;
+
+mod plan;
+
+mod pricing;
+
+mod settlement;
+
+mod auction;
+
+mod study;
+
+mod report;
+
+mod error;
+mod tolerance;
+
+pub use auction::Auction;
+pub use error::Error;
+pub use input::Fault;
+pub use report::check_output_folder;
+pub use settlement::{Account, Kind, LostOpportunity, Scheme};
+pub use solver::Phase;
+pub use study::{
+    Example, Fleet, Observer, Offer, Options, Progress, Quantity, Results, Run, Schedule,
+    Settlement, Solver, Status, Study, Zone,
+};

@@ -1,0 +1,140 @@
+//! The description of a study that `firmcap check` prints.
+
+use std::collections::BTreeMap;
+use std::fmt::{self, Formatter};
+
+use super::numbers::{counted, grouped, quantity};
+use super::text_table::{TextTable, Units};
+use crate::Study;
+use crate::input::printable;
+use crate::system::{Plant, PlantKind, System};
+
+impl fmt::Display for Study {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let (settings, systems) = (&self.input.settings, &self.input.systems);
+        let (system, units) = (&systems[0], Units::new(settings.currency.as_deref()));
+        writeln!(f, "{}\n", printable(settings.title.as_deref().unwrap_or(self.name())))?;
+
+        let is_candidate = |plant: &&Plant| matches!(plant.kind, PlantKind::Candidate { .. });
+        let candidates = system.plants.iter().filter(is_candidate).count();
+        let counts = [
+            counted(system.zones().len(), "zone"),
+            counted(system.links().len(), "link"),
+            counted(system.plants.len() - candidates, "existing fleet"),
+            counted(candidates, "candidate"),
+            counted(system.stores.len(), "store"),
+        ];
+        writeln!(f, "  System         {}", counts.join(", "))?;
+        let parts = petgraph::algo::connected_components(&system.network);
+        if parts > 1 {
+            writeln!(f, "  Network        {parts} parts with no link between them")?;
+        }
+        let lumpy =
+            |plant: &&Plant| plant.unit_mw.is_some() && plant.capacity_range().is_a_choice();
+        let lumpy = counted(system.plants.iter().filter(lumpy).count(), "fleet");
+        writeln!(f, "  Choices        {lumpy} can build or retire whole units")?;
+        let (periods, hours) =
+            (counted(system.periods.count(), "period"), system.periods.yearly_hours());
+        writeln!(f, "  Time           {periods}, standing for {} h of a year", quantity(hours))?;
+        let years: Vec<&str> =
+            systems.iter().filter_map(|system| system.weather_year.as_deref()).collect();
+        for (line, years) in years.chunks(12).enumerate() {
+            let label = if line == 0 { "Weather years" } else { "" };
+            writeln!(f, "  {label:13}  {}", printable(&years.join(", ")))?;
+        }
+        for (label, value, unit) in [
+            ("Lost load at", Some(settings.value_of_lost_load), &units.per_mwh),
+            ("Energy cap", settings.price_cap, &units.per_mwh),
+            ("Capacity cap", settings.capacity_price_cap, &units.per_mw_year),
+        ] {
+            if let Some(value) = value {
+                writeln!(f, "  {label:13}  {} {}", quantity(value), printable(unit))?;
+            }
+        }
+        let of_year = years
+            .first()
+            .filter(|_| years.len() > 1)
+            .map(|year| format!(" in {}", printable(year)));
+        write!(f, "\nZones{}\n{}", of_year.unwrap_or_default(), zones(system))?;
+        if !system.plants.is_empty() || !system.stores.is_empty() {
+            write!(f, "\nTechnologies\n{}", technologies(system))?;
+        }
+        Ok(())
+    }
+}
+
+fn zones(system: &System) -> TextTable {
+    let mut table = TextTable::new(&[
+        ("Zone", ""),
+        ("Demand", "MWh/year"),
+        ("Peak", "MW"),
+        ("Plants", "MW"),
+        ("Storage", "MW"),
+        ("Imports", "MW"),
+        ("Standard", "h/year"),
+    ]);
+    for (id, zone) in system.zones() {
+        let stores = system.stores.iter().filter(|store| store.zone == id);
+        let imports = system.links().map(|(from, to, link)| {
+            f64::from(to == id) * link.forward_mw.max()
+                + f64::from(from == id) * link.backward_mw.max()
+        });
+        let figures = [
+            system.periods.yearly(|t| zone.demand_mw.at(t)),
+            zone.demand_mw.max(),
+            system.plants_in(id).map(|(_, plant)| plant.existing_mw).sum(),
+            stores.map(|store| store.discharge_mw.max()).sum(),
+            imports.sum(),
+        ];
+        let standard = zone.reliability_standard_hours.map_or("-".into(), quantity);
+        table.row(&zone.name, figures.map(quantity).into_iter().chain([standard]));
+    }
+    table
+}
+
+/// The sums over the fleets and stores of one technology.
+#[derive(Default)]
+struct Technology {
+    existing_mw: f64,
+    may_retire_mw: f64,
+    may_build_mw: f64,
+    energy_mwh: f64,
+    /// The fleets with an outage rate, and those of them that have a repair time.
+    failing: usize,
+    repairable: usize,
+}
+
+fn technologies(system: &System) -> TextTable {
+    let mut sums = BTreeMap::<&str, Technology>::new();
+    for plant in &system.plants {
+        let name = if plant.technology.is_empty() { "(plants)" } else { &plant.technology };
+        let (sum, range) = (sums.entry(name).or_default(), plant.capacity_range());
+        sum.existing_mw += plant.existing_mw;
+        sum.may_retire_mw += plant.existing_mw - range.least_mw;
+        sum.may_build_mw += range.most_mw - plant.existing_mw;
+        sum.failing += usize::from(plant.forced_outage_rate > 0.0);
+        sum.repairable +=
+            usize::from(plant.forced_outage_rate > 0.0 && plant.repair_hours.is_some());
+    }
+    for store in &system.stores {
+        let name = if store.technology.is_empty() { "(storage)" } else { &store.technology };
+        let sum = sums.entry(name).or_default();
+        sum.existing_mw += store.discharge_mw.max();
+        sum.energy_mwh += store.energy_mwh;
+    }
+    let mut table = TextTable::new(&[
+        ("Technology", ""),
+        ("Existing", "MW"),
+        ("May retire", "MW"),
+        ("May build", "MW"),
+        ("Stores", "MWh"),
+        ("Outage rate", "fleets"),
+        ("Repair time", "fleets"),
+    ]);
+    for (name, sum) in sums {
+        let sizes = [sum.existing_mw, sum.may_retire_mw, sum.may_build_mw, sum.energy_mwh];
+        let counts = [sum.failing, sum.repairable].map(|count| grouped(count as f64, 0));
+        table.row(name, sizes.map(quantity).into_iter().chain(counts));
+    }
+    table
+}

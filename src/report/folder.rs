@@ -1,0 +1,192 @@
+//! Puts results into their folder whole, or not at all.
+//!
+//! New files are written to a hidden folder inside it. Then the old results move aside and the new
+//! ones move in. `summary.json` leaves first and arrives last, so a folder that has it is whole. If
+//! the exchange fails or is cut off, the old results are moved back.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::tables::TABLES;
+use crate::Error;
+
+/// The file that lists the others, and so marks them as firmcap's.
+pub const SUMMARY: &str = "summary.json";
+const WORK: &str = ".firmcap-unfinished";
+
+/// Checks that [`Results::write`](crate::Results::write) could write to `folder`, so that a long
+/// run does not end with nowhere to go.
+///
+/// # Errors
+/// [`Error::Usage`] if a file that firmcap did not write is in the way, and [`Error::Write`] if
+/// the folder cannot be written.
+pub fn check_output_folder(folder: impl AsRef<Path>) -> Result<(), Error> {
+    let folder = folder.as_ref();
+    if folder.is_dir() {
+        Exchange::begin(folder)?;
+    } else if folder.exists() {
+        return Err(Error::Usage(format!("{} is a file, not a folder", folder.display())));
+    }
+    let existing = folder.ancestors().find(|path| path.exists()).unwrap_or(Path::new("."));
+    tempfile::tempfile_in(existing).map(drop).map_err(Error::writing(folder))
+}
+
+/// Replaces the results in `folder` with the files that `write` puts in the folder it is given.
+pub fn replace(folder: &Path, write: impl FnOnce(&Path) -> Result<(), Error>) -> Result<(), Error> {
+    let is_new = !folder.exists();
+    fs::create_dir_all(folder).map_err(Error::writing(folder))?;
+    let exchange = Exchange::begin(folder)?;
+    let outcome = [&exchange.new, &exchange.old]
+        .into_iter()
+        .try_for_each(fs::create_dir_all)
+        .map_err(Error::writing(folder))
+        .and_then(|()| write(&exchange.new))
+        .and_then(|()| exchange.swap().map_err(Error::writing(folder)));
+    let tidied = exchange.clean_up().map_err(Error::writing(folder));
+    if outcome.is_err() && is_new {
+        // It is removed only if it is empty, and the error that matters is the first.
+        let _ = fs::remove_dir(folder);
+    }
+    outcome.and(tidied)
+}
+
+struct Exchange<'a> {
+    folder: &'a Path,
+    new: PathBuf,
+    old: PathBuf,
+    /// Keeps a second run from writing to the folder at the same time.
+    _lock: Option<File>,
+}
+
+impl<'a> Exchange<'a> {
+    /// Waits for the folder, mends an exchange that was cut off, and checks that none of the
+    /// user's files is in the way.
+    fn begin(folder: &'a Path) -> Result<Self, Error> {
+        // Not every system can lock a folder.
+        let _lock = File::open(folder).and_then(|file| file.lock().map(|()| file)).ok();
+        let work = folder.join(WORK);
+        let exchange = Self { folder, new: work.join("new"), old: work.join("old"), _lock };
+        exchange.clean_up().map_err(Error::writing(folder))?;
+        let ours = listed_in(folder);
+        let names = TABLES.iter().map(|(name, _)| *name).chain([SUMMARY]);
+        let foreign = names.filter(|name| !ours.contains(name)).map(|name| folder.join(name));
+        match foreign.into_iter().find(|path| path.symlink_metadata().is_ok()) {
+            None => Ok(exchange),
+            Some(path) => Err(Error::Usage(format!(
+                "{} is not listed as a result in {SUMMARY} there, and would be overwritten; \
+                 move it, or choose another folder",
+                path.display()
+            ))),
+        }
+    }
+
+    fn swap(&self) -> io::Result<()> {
+        let leaving = listed_in(self.folder).into_iter().rev();
+        move_files(
+            leaving.filter(|name| self.folder.join(name).is_file()),
+            self.folder,
+            &self.old,
+        )?;
+        move_files(listed_in(&self.new), &self.new, self.folder)
+    }
+
+    /// Undoes a swap that did not finish, and removes the hidden folder.
+    fn clean_up(&self) -> io::Result<()> {
+        let arrived = listed_in(&self.new).into_iter().filter(|name| !self.new.join(name).exists());
+        move_files(arrived.filter(|name| self.folder.join(name).exists()), self.folder, &self.new)?;
+        if self.new.join(SUMMARY).exists() {
+            let left = listed_in(&self.old).into_iter().filter(|name| self.old.join(name).exists());
+            move_files(left, &self.old, self.folder)?;
+            // Once this is gone, no file that is missing beside it is taken to have arrived.
+            fs::remove_file(self.new.join(SUMMARY))?;
+        }
+        match fs::remove_dir_all(self.folder.join(WORK)) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
+            removed => removed,
+        }
+    }
+}
+
+fn move_files<'n>(
+    names: impl IntoIterator<Item = &'n str>,
+    from: &Path,
+    to: &Path,
+) -> io::Result<()> {
+    names.into_iter().try_for_each(|name| fs::rename(from.join(name), to.join(name)))
+}
+
+/// The result files that the summary in `folder` lists, and last the summary itself. Only names
+/// that firmcap writes are believed.
+fn listed_in(folder: &Path) -> Vec<&'static str> {
+    let summary = fs::read(folder.join(SUMMARY)).ok();
+    let summary =
+        summary.and_then(|bytes| serde_json::from_slice::<serde_json::Value>(&bytes).ok());
+    let Some(files) =
+        summary.as_ref().filter(|s| s["runs"].is_array()).and_then(|s| s["files"].as_array())
+    else {
+        return Vec::new();
+    };
+    let names = TABLES.iter().map(|(name, _)| *name);
+    names.filter(|name| files.iter().any(|file| file == name)).chain([SUMMARY]).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn results(folder: &Path, tag: &str, files: &[&str]) {
+        fs::create_dir_all(folder).unwrap();
+        let summary = serde_json::json!({"runs": [tag], "files": files});
+        fs::write(folder.join(SUMMARY), summary.to_string()).unwrap();
+        files.iter().for_each(|name| fs::write(folder.join(name), tag).unwrap());
+    }
+
+    fn contents(folder: &Path) -> Vec<(PathBuf, String)> {
+        let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+        let mut files: Vec<_> =
+            paths.map(|path| (path.clone(), fs::read_to_string(path).unwrap())).collect();
+        files.sort();
+        files
+    }
+
+    #[test]
+    fn an_exchange_cut_off_at_any_step_leaves_the_old_results() {
+        let steps = [
+            ("", SUMMARY, "old"),
+            ("", "zones.csv", "old"),
+            ("", "plan.csv", "old"),
+            ("new", "plan.csv", ""),
+            ("new", "sweep.csv", ""),
+        ];
+        for done in 0..=steps.len() {
+            let folder = tempfile::tempdir().unwrap();
+            let folder = folder.path();
+            results(folder, "old", &["plan.csv", "zones.csv"]);
+            let before = contents(folder);
+            let place = |name: &str| {
+                if name.is_empty() { folder.into() } else { folder.join(WORK).join(name) }
+            };
+            results(&place("new"), "new", &["plan.csv", "sweep.csv"]);
+            fs::create_dir(place("old")).unwrap();
+            for &(from, name, to) in &steps[..done] {
+                move_files([name], &place(from), &place(to)).unwrap();
+            }
+            check_output_folder(folder).unwrap();
+            assert_eq!(contents(folder), before, "after {done} steps");
+        }
+    }
+
+    #[test]
+    fn a_failure_while_writing_leaves_the_old_results() {
+        let folder = tempfile::tempdir().unwrap();
+        results(folder.path(), "old", &["plan.csv"]);
+        let before = contents(folder.path());
+        let outcome = replace(folder.path(), |staging| {
+            fs::write(staging.join("plan.csv"), "half").unwrap();
+            Err(Error::writing(staging)(io::ErrorKind::StorageFull.into()))
+        });
+        assert!(matches!(outcome, Err(Error::Write { .. })));
+        assert_eq!(contents(folder.path()), before);
+    }
+}

@@ -1,0 +1,245 @@
+//! The results on one screen.
+
+use std::fmt::{self, Formatter};
+
+use super::numbers::{self, counted, grouped, quantity};
+use super::spread::{self, Spread};
+use super::text_table::{TextTable, Units};
+use crate::input::printable;
+use crate::{Fleet, LostOpportunity, Results, Run, Scheme, Status, Zone};
+
+/// With more weather years than this, only their mean and spread fit the screen.
+const MOST_YEARS: usize = 8;
+/// With more zones than this, only those with the dearest capacity are shown.
+const MOST_ZONES: usize = 10;
+
+impl fmt::Display for Results {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{}", printable(self.settings.title.as_ref().unwrap_or(&self.name)))?;
+        if self.runs.is_empty() {
+            return Ok(());
+        }
+        let small = self.runs.iter().all(|run| run.total_cost.abs() < 1e5);
+        let units = Units::new(self.settings.currency.as_deref());
+        let summary = Summary { runs: &self.runs, units, decimals: if small { 2 } else { 0 } };
+        summary.plan(f)?;
+        summary.lost_opportunity(f)?;
+        summary.zones(f)?;
+        writeln!(f)?;
+        for run in &self.runs {
+            limits(run, f)?;
+        }
+        if !self.skipped_weather_years.is_empty() {
+            let years = printable(&self.skipped_weather_years.join(", "));
+            writeln!(f, "STOPPED before these weather years began: {years}.")?;
+        }
+        writeln!(f, "Checked without the solver: every dispatch, price and settlement holds.")
+    }
+}
+
+struct Summary<'a> {
+    runs: &'a [Run],
+    units: Units,
+    /// Of yearly sums of money.
+    decimals: usize,
+}
+
+impl Summary<'_> {
+    fn money(&self, value: f64) -> String {
+        grouped(value, self.decimals)
+    }
+
+    fn mean(&self, figure: impl Fn(&Run) -> Option<f64>) -> Option<f64> {
+        Spread::of(self.runs, figure).map(|spread| spread.mean)
+    }
+
+    fn of_the_years(&self) -> String {
+        match self.runs.len() {
+            1 => String::new(),
+            count => format!(" (mean of {count} weather years)"),
+        }
+    }
+
+    fn plan(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let figures: [fn(&Run) -> f64; 5] = [
+            |run| run.total_cost,
+            |run| run.gap,
+            spread::built_mw,
+            spread::retired_mw,
+            spread::unserved_mwh,
+        ];
+        let cells = |[cost, gap, built, retired, unserved]: [f64; 5]| {
+            [
+                self.money(cost),
+                numbers::gap(gap),
+                quantity(built),
+                quantity(retired),
+                quantity(unserved),
+            ]
+        };
+        let mut table = TextTable::new(&[
+            (if self.runs[0].weather_year.is_some() { "Weather year" } else { "" }, ""),
+            ("Total cost", &self.units.yearly),
+            ("Proven gap", "of the cost"),
+            ("Built", "MW"),
+            ("Retired", "MW"),
+            ("Lost load", "MWh/year"),
+        ]);
+        for run in self.runs.iter().filter(|_| self.runs.len() <= MOST_YEARS) {
+            table.row(
+                run.weather_year.as_deref().unwrap_or("Plan"),
+                cells(figures.map(|figure| figure(run))),
+            );
+        }
+        let mut statistic = |name, pick: fn(Spread) -> f64| {
+            let of = |figure: fn(&Run) -> f64| Spread::of(self.runs, |run| Some(figure(run)));
+            table.row(name, cells(figures.map(|figure| of(figure).map_or(0.0, pick))));
+        };
+        if self.runs.len() > MOST_YEARS {
+            statistic("Lowest", |spread| spread.min);
+            statistic("Highest", |spread| spread.max);
+        }
+        if self.runs.len() > 1 {
+            statistic("Mean", |spread| spread.mean);
+            statistic("Standard deviation", |spread| spread.standard_deviation);
+        }
+        let stopped = self.runs.iter().any(|run| run.status != Status::Optimal);
+        write!(
+            f,
+            "\nThe {} plan in whole plants\n{table}",
+            if stopped { "best known" } else { "least-cost" }
+        )?;
+        if let Some(saving) = self.mean(|run| Some(run.total_cost - run.continuous_cost?)) {
+            let (saving, unit) = (self.money(saving), printable(&self.units.yearly));
+            writeln!(
+                f,
+                "  Divisible plants would cost {saving} {unit} less{}.",
+                self.of_the_years()
+            )?;
+        }
+        Ok(())
+    }
+
+    fn lost_opportunity(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let money = self.units.yearly.as_str();
+        let mut table = TextTable::new(&[
+            ("Pricing", ""),
+            ("Lost opportunity", money),
+            ("= Revenue shortfall", money),
+            ("+ Foregone profit", money),
+        ]);
+        let parts: [fn(LostOpportunity) -> f64; 3] =
+            [|lost| lost.loc, |lost| lost.revenue_shortfall, |lost| lost.foregone_opportunity];
+        for (name, scheme) in [
+            ("Marginal prices", Scheme::Marginal),
+            ("with a capacity market", Scheme::CapacityMarket),
+            ("Convex-hull prices", Scheme::ConvexHull),
+        ] {
+            let means = parts.map(|part| self.mean(|run| run.lost(&scheme).map(part)));
+            table.row(
+                name,
+                means.map(|mean| mean.map_or("not computed".into(), |mean| self.money(mean))),
+            );
+        }
+        write!(
+            f,
+            "\nWhat participants lose by following the plan{}\n{table}",
+            self.of_the_years()
+        )?;
+        let gap = numbers::gap(self.runs.iter().map(|run| run.gap).fold(0.0, f64::max));
+        writeln!(
+            f,
+            "  Another plan within the proven gap of {gap} may show quite different losses."
+        )
+    }
+
+    fn zones(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let mean = |index: usize, figure: fn(&Zone) -> f64| {
+            self.mean(|run| run.zones.get(index).map(figure)).unwrap_or(0.0)
+        };
+        let zones = &self.runs[0].zones;
+        let mut shown: Vec<usize> = (0..zones.len()).collect();
+        if zones.len() > MOST_ZONES {
+            let price = |&index: &usize| mean(index, |zone| zone.auction.price);
+            shown.sort_by(|a, b| price(b).total_cmp(&price(a)));
+            shown.truncate(MOST_ZONES);
+        }
+        let mut table = TextTable::new(&[
+            ("Zone", ""),
+            ("Built", "MW"),
+            ("Retired", "MW"),
+            ("Lost load", "h/year"),
+            ("Energy price", &self.units.per_mwh),
+            ("Capacity bought", "de-rated MW"),
+            ("Capacity price", &self.units.per_mw_year),
+        ]);
+        for &index in &shown {
+            let name = &zones[index].name;
+            let change = |figure: fn(&Fleet) -> f64| {
+                let total = |run: &Run| {
+                    run.plan.iter().filter(|fleet| fleet.zone == *name).map(figure).sum()
+                };
+                quantity(self.mean(|run| Some(total(run))).unwrap_or(0.0))
+            };
+            table.row(
+                name,
+                [
+                    change(|fleet| fleet.built_mw),
+                    change(|fleet| fleet.retired_mw),
+                    quantity(mean(index, |zone| zone.loss_of_load_hours)),
+                    grouped(mean(index, |zone| zone.mean_price), 2),
+                    quantity(mean(index, |zone| zone.auction.cleared_mw)),
+                    grouped(mean(index, |zone| zone.auction.price), 2),
+                ],
+            );
+        }
+        write!(f, "\nZones and their capacity auctions{}\n{table}", self.of_the_years())?;
+        if zones.len() > shown.len() {
+            let more = counted(zones.len() - shown.len(), "more zone");
+            writeln!(f, "  These have the dearest capacity; the result files hold {more}.")?;
+        }
+        let auctions = || self.runs.iter().flat_map(|run| &run.zones).map(|zone| &zone.auction);
+        let all = auctions().count();
+        for (count, what) in [
+            (
+                auctions().filter(|auction| !auction.matches_plan).count(),
+                "bought another fleet than the plan's",
+            ),
+            (
+                auctions().filter(|auction| auction.shortfall_mw > 0.0).count(),
+                "fell short of the target",
+            ),
+        ] {
+            if count > 0 {
+                writeln!(f, "  {count} of {} {what}.", counted(all, "auction"))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Says what a limit did to a run, if anything.
+fn limits(run: &Run, f: &mut Formatter<'_>) -> fmt::Result {
+    let year = run
+        .weather_year
+        .as_ref()
+        .map(|year| format!(" in {}", printable(year)))
+        .unwrap_or_default();
+    let why = match run.status {
+        Status::Optimal => None,
+        Status::TimeLimit => Some("at the time limit"),
+        Status::Interrupted => Some("on request"),
+        Status::Stalled => Some("at the limit of precision"),
+    };
+    if let Some(why) = why {
+        writeln!(
+            f,
+            "STOPPED {why}{year}: a plan up to {} cheaper may exist.",
+            numbers::gap(run.gap)
+        )?;
+    }
+    if !run.not_computed.is_empty() {
+        writeln!(f, "NOT COMPUTED{year}: {}.", run.not_computed.join(", ").replace('_', " "))?;
+    }
+    Ok(())
+}

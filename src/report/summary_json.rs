@@ -1,0 +1,106 @@
+//! `summary.json`. It holds no time and no path, so that equal runs give equal bytes.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::Path;
+
+use serde_json::{Map, Value, json};
+
+use super::numbers::rounded;
+use super::spread::{self, Spread};
+use crate::input::FORMAT;
+use crate::{Error, LostOpportunity, Results, Run, Scheme};
+
+type Part = (&'static str, fn(LostOpportunity) -> f64);
+
+const PARTS: [Part; 4] = [
+    ("loc", |lost| lost.loc),
+    ("revenue_shortfall", |lost| lost.revenue_shortfall),
+    ("foregone_opportunity", |lost| lost.foregone_opportunity),
+    ("unavoidable_loss", |lost| lost.unavoidable_loss),
+];
+
+/// Writes the summary, which lists the other result `files`.
+pub fn write(results: &Results, files: &[&str], path: &Path) -> Result<(), Error> {
+    let (settings, options, runs) = (&results.settings, &results.options, &results.runs);
+    let years = runs.iter().filter_map(|run| run.weather_year.as_ref());
+    let summary = json!({
+        "format": FORMAT,
+        "version": env!("CARGO_PKG_VERSION"),
+        "study": results.name,
+        "title": settings.title,
+        "currency": settings.currency,
+        "complete": results.is_complete(),
+        "runs": runs.iter().map(run).collect::<Vec<_>>(),
+        "skipped_weather_years": results.skipped_weather_years,
+        "across_weather_years": across(runs),
+        "settings": {
+            "weather_years": years.chain(&results.skipped_weather_years).collect::<Vec<_>>(),
+            "gap": options.gap,
+            "time_limit": options.time_limit.map(|limit| limit.as_secs_f64()),
+            "continuous": options.continuous,
+            "solver": options.solver.to_string(),
+            "value_of_lost_load": settings.value_of_lost_load,
+            "price_cap": settings.price_cap,
+            "capacity_market": {
+                "target_factors": settings.target_factors,
+                "price_cap": settings.capacity_price_cap,
+            },
+        },
+        "inputs": results.digests.iter().map(|(file, sum)| json!({"file": file, "sha256": sum})).collect::<Vec<_>>(),
+        "files": files,
+    });
+    let written = || -> io::Result<()> {
+        let mut file = File::create(path)?;
+        file.write_all(format!("{summary:#}\n").as_bytes())?;
+        file.sync_all()
+    };
+    written().map_err(Error::writing(path))
+}
+
+fn run(run: &Run) -> Value {
+    let figure = |scheme: &Scheme, (_, part): Part| json!(run.lost(scheme).map(part).map(rounded));
+    json!({
+        "weather_year": run.weather_year,
+        "status": run.status.to_string(),
+        "solver": run.solver.to_string(),
+        "total_cost": rounded(run.total_cost),
+        "lower_bound": rounded(run.lower_bound),
+        "gap": rounded(run.gap),
+        "convex_hull_cost": run.convex_hull_cost.map(rounded),
+        "continuous_cost": run.continuous_cost.map(rounded),
+        "built_mw": rounded(spread::built_mw(run)),
+        "retired_mw": rounded(spread::retired_mw(run)),
+        "unserved_mwh": rounded(spread::unserved_mwh(run)),
+        "schemes": schemes(std::slice::from_ref(run), figure),
+        "not_computed": run.not_computed,
+        "checks": {
+            "largest_residual": run.largest_residual,
+            "largest_identity_error": run.largest_identity_error,
+        },
+    })
+}
+
+fn across(runs: &[Run]) -> Value {
+    let figure = |scheme: &Scheme, (_, part): Part| {
+        json!(Spread::of(runs, |run| run.lost(scheme).map(part)))
+    };
+    let of = |figure: fn(&Run) -> f64| Spread::of(runs, |run| Some(figure(run)));
+    json!({
+        "total_cost": of(|run| run.total_cost),
+        "convex_hull_cost": Spread::of(runs, |run| run.convex_hull_cost),
+        "continuous_cost": Spread::of(runs, |run| run.continuous_cost),
+        "built_mw": of(spread::built_mw),
+        "retired_mw": of(spread::retired_mw),
+        "unserved_mwh": of(spread::unserved_mwh),
+        "schemes": schemes(runs, figure),
+    })
+}
+
+/// `figure` for each part of the loc of each scheme that all `runs` have.
+fn schemes(runs: &[Run], figure: impl Fn(&Scheme, Part) -> Value) -> Map<String, Value> {
+    let schemes = runs.iter().take(1).flat_map(|run| &run.settlements).map(|s| &s.scheme);
+    let schemes = schemes.filter(|scheme| runs.iter().all(|run| run.accounts(scheme).is_some()));
+    let parts = |scheme| PARTS.into_iter().map(|part| (part.0, figure(scheme, part))).collect();
+    schemes.map(|scheme| (scheme.to_string(), parts(scheme))).collect()
+}

@@ -1,0 +1,276 @@
+//! The result tables, as CSV.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+
+use super::numbers::rounded;
+use crate::input::cell::looks_like_formula;
+use crate::{Auction, Error, LostOpportunity, Results, Run, Zone};
+
+type Writer = fn(&[Run], &mut Sheet) -> io::Result<()>;
+
+/// Every table that a run may write.
+pub const TABLES: [(&str, Writer); 9] = [
+    ("plan.csv", plan),
+    ("prices_marginal.csv", |runs, sheet| prices(runs, sheet, |zone| Some(&zone.marginal_prices))),
+    (CONVEX_HULL_PRICES, |runs, sheet| {
+        prices(runs, sheet, |zone| zone.convex_hull_prices.as_ref())
+    }),
+    ("settlement.csv", settlement),
+    ("auction.csv", auction),
+    ("auction_offers.csv", offers),
+    ("sweep.csv", sweep),
+    ("zones.csv", zones),
+    ("dispatch.csv.gz", dispatch),
+];
+
+const CONVEX_HULL_PRICES: &str = "prices_convex_hull.csv";
+const LOST: [&str; 3] = ["loc", "revenue_shortfall", "foregone_opportunity"];
+
+/// Writes the tables to `folder`, and returns their names.
+pub fn write_all(results: &Results, folder: &Path) -> Result<Vec<&'static str>, Error> {
+    let has_hull = results.runs.iter().any(|run| run.convex_hull_cost.is_some());
+    let tables = TABLES.into_iter().filter(|(name, _)| has_hull || *name != CONVEX_HULL_PRICES);
+    let write = |(name, writer): (&'static str, Writer)| {
+        let path = folder.join(name);
+        write_table(&path, &results.runs, writer).map_err(Error::writing(&path))?;
+        Ok(name)
+    };
+    tables.map(write).collect()
+}
+
+fn write_table(path: &Path, runs: &[Run], writer: Writer) -> io::Result<()> {
+    let fill = |out: &mut dyn Write| {
+        let mut sheet = Sheet { csv: csv::Writer::from_writer(out), number: String::new() };
+        writer(runs, &mut sheet)?;
+        sheet.csv.flush()
+    };
+    let mut file = BufWriter::new(File::create(path)?);
+    if path.extension().is_some_and(|extension| extension == "gz") {
+        let mut packed = GzEncoder::new(&mut file, Compression::fast());
+        fill(&mut packed)?;
+        packed.finish()?;
+    } else {
+        fill(&mut file)?;
+    }
+    file.into_inner()?.sync_all()
+}
+
+/// One cell of a result table.
+#[derive(Clone, Copy)]
+enum Cell<'a> {
+    Text(&'a str),
+    Number(f64),
+    Flag(bool),
+}
+
+use Cell::{Flag, Number, Text};
+
+/// A table being written. Every row starts with its weather year.
+pub struct Sheet<'a> {
+    csv: csv::Writer<&'a mut dyn Write>,
+    /// Kept to spare an allocation for each of millions of numbers.
+    number: String,
+}
+
+impl Sheet<'_> {
+    fn header<'t>(&mut self, titles: impl IntoIterator<Item = &'t str>) -> io::Result<()> {
+        self.line("weather_year", titles.into_iter().map(Text))
+    }
+
+    fn row<'t>(&mut self, run: &Run, cells: impl IntoIterator<Item = Cell<'t>>) -> io::Result<()> {
+        self.line(run.weather_year.as_deref().unwrap_or_default(), cells)
+    }
+
+    fn line<'t>(
+        &mut self,
+        first: &str,
+        cells: impl IntoIterator<Item = Cell<'t>>,
+    ) -> io::Result<()> {
+        self.cell(Text(first))?;
+        cells.into_iter().try_for_each(|cell| self.cell(cell))?;
+        Ok(self.csv.write_record(None::<&[u8]>)?)
+    }
+
+    fn cell(&mut self, cell: Cell) -> csv::Result<()> {
+        use std::fmt::Write;
+        match cell {
+            // The apostrophe keeps a spreadsheet from running a name as a formula.
+            Text(text) if looks_like_formula(text) => self.csv.write_field(format!("'{text}")),
+            Text(text) => self.csv.write_field(text),
+            Flag(flag) => self.csv.write_field(if flag { "yes" } else { "no" }),
+            Number(value) => {
+                self.number.clear();
+                write!(self.number, "{}", rounded(value)).map_err(io::Error::other)?;
+                self.csv.write_field(&self.number)
+            }
+        }
+    }
+}
+
+fn lost_cells(lost: &LostOpportunity) -> [Cell<'static>; 3] {
+    [lost.loc, lost.revenue_shortfall, lost.foregone_opportunity].map(Number)
+}
+
+fn zones_of(runs: &[Run]) -> impl Iterator<Item = (&Run, &Zone)> {
+    runs.iter().flat_map(|run| run.zones.iter().map(move |zone| (run, zone)))
+}
+
+fn plan(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
+    let sizes = ["existing_mw", "built_mw", "retired_mw", "capacity_mw", "energy_mwh"];
+    sheet.header(
+        ["plant", "zone", "technology"].into_iter().chain(sizes).chain(["continuous_capacity_mw"]),
+    )?;
+    for run in runs {
+        for fleet in &run.plan {
+            let names = [&fleet.plant, &fleet.zone, &fleet.technology].map(|name| Text(name));
+            let sizes = [
+                fleet.existing_mw,
+                fleet.built_mw,
+                fleet.retired_mw,
+                fleet.capacity_mw,
+                fleet.energy_mwh,
+            ];
+            let continuous = fleet.continuous_capacity_mw.map_or(Text(""), Number);
+            sheet.row(run, names.into_iter().chain(sizes.map(Number)).chain([continuous]))?;
+        }
+    }
+    Ok(())
+}
+
+fn prices(runs: &[Run], sheet: &mut Sheet, of: fn(&Zone) -> Option<&Vec<f64>>) -> io::Result<()> {
+    let names = runs.iter().take(1).flat_map(|run| &run.zones).map(|zone| zone.name.as_str());
+    sheet.header(["period"].into_iter().chain(names))?;
+    for run in runs {
+        if let Some(columns) = run.zones.iter().map(of).collect() {
+            by_period(run, columns, sheet)?;
+        }
+    }
+    Ok(())
+}
+
+fn dispatch(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
+    let schedules = runs.iter().take(1).flat_map(|run| &run.dispatch);
+    let titles: Vec<String> =
+        schedules.map(|s| format!("{}:{}", s.quantity, s.participant)).collect();
+    sheet.header(["period"].into_iter().chain(titles.iter().map(String::as_str)))?;
+    runs.iter()
+        .try_for_each(|run| by_period(run, run.dispatch.iter().map(|s| &s.values).collect(), sheet))
+}
+
+fn by_period(run: &Run, columns: Vec<&Vec<f64>>, sheet: &mut Sheet) -> io::Result<()> {
+    run.periods.iter().enumerate().try_for_each(|(t, period)| {
+        sheet.row(
+            run,
+            [Text(period)].into_iter().chain(columns.iter().map(|values| Number(values[t]))),
+        )
+    })
+}
+
+fn settlement(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
+    let money = ["energy_revenue", "capacity_revenue", "profit", "best_profit"];
+    let names = ["scheme", "participant", "kind", "zone"].into_iter();
+    sheet.header(names.chain(money).chain(LOST).chain(["unavoidable_loss"]))?;
+    for run in runs {
+        for settlement in &run.settlements {
+            let scheme = settlement.scheme.to_string();
+            for account in &settlement.accounts {
+                let (kind, zone) =
+                    (account.kind.to_string(), account.zone.as_deref().unwrap_or_default());
+                let names = [&scheme, &account.participant, &kind, zone].map(Text).into_iter();
+                let money = [
+                    account.energy_revenue,
+                    account.capacity_revenue,
+                    account.profit,
+                    account.best_profit,
+                ];
+                let lost = lost_cells(&account.lost)
+                    .into_iter()
+                    .chain([Number(account.lost.unavoidable_loss)]);
+                sheet.row(run, names.chain(money.map(Number)).chain(lost))?;
+            }
+        }
+    }
+    Ok(())
+}
+
+const CLEARING: [&str; 3] = ["target_mw", "cleared_mw", "price"];
+const REMARKS: [&str; 2] = ["shortfall_mw", "proven"];
+
+fn clearing_cells(auction: &Auction) -> [Cell<'static>; 3] {
+    [auction.target_mw, auction.cleared_mw, auction.price].map(Number)
+}
+
+fn remark_cells(auction: &Auction) -> [Cell<'static>; 2] {
+    [Number(auction.shortfall_mw), Flag(auction.proven)]
+}
+
+fn auction(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
+    sheet.header(
+        [&["zone"][..], &CLEARING, &["matches_plan", "consumer_cost"], &REMARKS].concat(),
+    )?;
+    zones_of(runs).try_for_each(|(run, Zone { name, auction, .. })| {
+        let outcome = [Flag(auction.matches_plan), Number(auction.consumer_cost)];
+        sheet.row(
+            run,
+            [&[Text(name)][..], &clearing_cells(auction), &outcome, &remark_cells(auction)]
+                .concat(),
+        )
+    })
+}
+
+fn sweep(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
+    sheet.header(
+        [&["zone", "target_factor"][..], &CLEARING, &["consumer_cost"], &LOST, &REMARKS].concat(),
+    )?;
+    for (run, zone) in zones_of(runs) {
+        for auction in &zone.sweep {
+            let (target, cost) = (
+                [Text(&zone.name), Number(auction.target_factor)],
+                [Number(auction.consumer_cost)],
+            );
+            let (lost, remarks) = (lost_cells(&auction.lost), remark_cells(auction));
+            sheet.row(
+                run,
+                [&target[..], &clearing_cells(auction), &cost, &lost, &remarks].concat(),
+            )?;
+        }
+    }
+    Ok(())
+}
+
+fn offers(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
+    sheet.header(["zone", "plant", "price", "offered_mw", "accepted_mw"])?;
+    for (run, zone) in zones_of(runs) {
+        for offer in &zone.offers {
+            let figures = [offer.price, offer.offered_mw, offer.accepted_mw].map(Number);
+            sheet.row(run, [Text(&zone.name), Text(&offer.plant)].into_iter().chain(figures))?;
+        }
+    }
+    Ok(())
+}
+
+fn zones(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
+    sheet.header([
+        "zone",
+        "demand_mwh",
+        "unserved_mwh",
+        "loss_of_load_hours",
+        "mean_price",
+        "dumped_mwh",
+    ])?;
+    zones_of(runs).try_for_each(|(run, zone)| {
+        let figures = [
+            zone.demand_mwh,
+            zone.unserved_mwh,
+            zone.loss_of_load_hours,
+            zone.mean_price,
+            zone.dumped_mwh,
+        ];
+        sheet.row(run, [Text(&zone.name)].into_iter().chain(figures.map(Number)))
+    })
+}

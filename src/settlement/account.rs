@@ -1,0 +1,128 @@
+//! One participant's books under one scheme.
+
+use std::fmt;
+
+use super::LostOpportunity;
+use crate::system::{Plant, PlantKind};
+use crate::tolerance;
+
+/// A way to pay the participants.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Scheme {
+    /// Marginal energy prices, cut at the price cap.
+    Marginal,
+    /// Convex-hull energy prices.
+    ConvexHull,
+    /// Marginal energy prices, and each zone's capacity price on the plan's capacity.
+    CapacityMarket,
+}
+
+/// Writes the name that the result files use, such as `convex_hull`.
+impl fmt::Display for Scheme {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Marginal => "marginal",
+            Self::ConvexHull => "convex_hull",
+            Self::CapacityMarket => "capacity_market",
+        })
+    }
+}
+
+/// What a participant is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kind {
+    /// An existing fleet.
+    Plant,
+    /// A fleet that may be built.
+    Candidate,
+    /// A battery, a reservoir or a pumped store.
+    Storage,
+    /// A link between two zones.
+    Link,
+    /// The consumers of one zone.
+    Demand,
+}
+
+impl Kind {
+    pub(crate) fn of(plant: &Plant) -> Self {
+        match plant.kind {
+            PlantKind::Existing { .. } => Self::Plant,
+            PlantKind::Candidate { .. } => Self::Candidate,
+        }
+    }
+}
+
+/// Writes the name that the result files use, such as `candidate`.
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Plant => "plant",
+            Self::Candidate => "candidate",
+            Self::Storage => "storage",
+            Self::Link => "link",
+            Self::Demand => "demand",
+        })
+    }
+}
+
+/// What one participant earns under one scheme, in money a year.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Account {
+    /// The participant's name. Demand has its zone's.
+    pub participant: String,
+    /// What the participant is.
+    pub kind: Kind,
+    /// The participant's zone. A link has none.
+    pub zone: Option<String>,
+    /// Energy sold less energy bought.
+    pub energy_revenue: f64,
+    /// The capacity price times the de-rated capacity.
+    pub capacity_revenue: f64,
+    /// Revenue less fixed and running costs. For demand, the value of what is served less its bill.
+    pub profit: f64,
+    /// The most that the participant could make by itself at the same prices.
+    pub best_profit: f64,
+    /// The difference between the two, and its parts.
+    pub lost: LostOpportunity,
+}
+
+/// The sums from which an [`Account`] follows.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Books {
+    pub energy_revenue: f64,
+    pub capacity_revenue: f64,
+    pub cost: f64,
+    /// The best revenue less cost.
+    pub best: f64,
+    /// What demand gains from being served in full. It is kept apart, as it dwarfs every loc.
+    pub benefit: f64,
+}
+
+impl Books {
+    /// Revenue less cost under the plan.
+    pub fn net(&self) -> f64 {
+        self.energy_revenue + self.capacity_revenue - self.cost
+    }
+
+    /// The size of the sums, against which a difference is judged.
+    pub fn turnover(&self) -> f64 {
+        self.energy_revenue.abs() + self.capacity_revenue + self.cost.abs()
+    }
+
+    /// The profit under the plan; exactly zero at break-even.
+    pub fn profit(&self) -> f64 {
+        self.unless_rounding(self.benefit + self.net())
+    }
+
+    /// The lost opportunity cost and its parts.
+    pub fn lost(&self) -> LostOpportunity {
+        LostOpportunity::new(self.profit(), self.unless_rounding(self.best - self.net()).max(0.0))
+    }
+
+    fn unless_rounding(&self, money: f64) -> f64 {
+        if money.abs() <= tolerance::ROUNDING * self.turnover() { 0.0 } else { money }
+    }
+}

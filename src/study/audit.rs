@@ -1,0 +1,165 @@
+//! The checks that every answer must pass. None of them asks the solver.
+
+use crate::Error;
+use crate::auction::{Market, slack_mw};
+use crate::dispatch::{Dispatch, Prices, Residuals};
+use crate::input::{period_name, quoted};
+use crate::settlement::Ledger;
+use crate::system::{CapacityRange, Plant, System, ZoneId};
+use crate::tolerance;
+
+/// Checks the parts of one weather year's answer, and keeps the largest errors that it saw.
+pub struct Audit<'a> {
+    system: &'a System,
+    /// In money a year: how closely an identity must hold.
+    slack: f64,
+    pub largest_residual: f64,
+    pub largest_identity_error: f64,
+}
+
+type Checked<T = ()> = Result<T, Error>;
+
+impl<'a> Audit<'a> {
+    /// Begins with the plan: its lumps must be whole and its dispatch feasible and clean.
+    pub fn of_plan(system: &'a System, dispatch: &Dispatch) -> Checked<Self> {
+        let periods = &system.periods;
+        let gross_cost: f64 = dispatch.costs(system).map(f64::abs).sum();
+        // Dust at the value of lost load, and ties in price on all the energy.
+        let blur = system.zones().map(|(_, zone)| {
+            let dust = tolerance::DUST_MW * zone.value_of_lost_load;
+            periods.yearly(|t| dust + tolerance::PRICE_TIE * zone.demand_mw.at(t).abs())
+        });
+        let slack = tolerance::IDENTITY * gross_cost + blur.sum::<f64>();
+        let mut audit = Self { system, slack, largest_residual: 0.0, largest_identity_error: 0.0 };
+        for (plant, capacity_mw) in system.plants.iter().zip(&dispatch.capacity_mw) {
+            let lumps = plant.unit_mw.map_or(0.0, |unit| (capacity_mw - plant.existing_mw) / unit);
+            let whole =
+                (lumps - lumps.round()).abs() * plant.unit_mw.unwrap_or(0.0) <= tolerance::RESIDUAL;
+            audit.require(whole, || format!("{} is not in whole lumps", quoted(&plant.name)))?;
+        }
+        audit.feasible(dispatch, Plant::capacity_range, Residuals::of_clean(system, dispatch))?;
+        Ok(audit)
+    }
+
+    /// Proves a relaxation optimal: its dispatch is feasible within `range`, and costs what its
+    /// prices show that any such dispatch must. Returns that cost.
+    pub fn relaxation(
+        &mut self,
+        name: &str,
+        dispatch: &Dispatch,
+        range: fn(&Plant) -> CapacityRange,
+        ledger: &Ledger,
+    ) -> Checked<f64> {
+        self.feasible(dispatch, range, Residuals::of(self.system, dispatch))?;
+        let bound = ledger.lower_bound(|_, plant| range(plant));
+        let what = format!("the {name} cost and the bound that its prices prove");
+        self.equal(&what, dispatch.costs(self.system).sum(), bound)?;
+        Ok(bound)
+    }
+
+    /// At uncapped marginal prices nobody gains by operating differently, or by changing
+    /// divisible capacity. That also proves the dispatch to be the cheapest for its lumps.
+    pub fn marginal(&mut self, dispatch: &Dispatch, ledger: &Ledger) -> Checked {
+        let bound = ledger.lower_bound(|i, plant| match plant.unit_mw {
+            Some(_) => CapacityRange {
+                least_mw: dispatch.capacity_mw[i],
+                most_mw: dispatch.capacity_mw[i],
+            },
+            None => plant.capacity_range(),
+        });
+        let what = "the plan's cost and the bound that marginal prices prove at its lumps";
+        self.equal(what, dispatch.costs(self.system).sum(), bound)
+    }
+
+    /// No best response is worse than the plan, and total loc is the total cost less the
+    /// Lagrangian bound. Returns that bound.
+    pub fn settlement(
+        &mut self,
+        total_cost: f64,
+        prices: &Prices,
+        ledger: &Ledger,
+    ) -> Checked<f64> {
+        let valid = prices.0.iter().flatten().all(|price| price.is_finite() && *price >= 0.0);
+        self.require(valid, || "a price is negative or not a number".into())?;
+        let mut loc = 0.0;
+        for books in ledger.books(|_| 0.0) {
+            self.at_most("a profit under the plan and the best response", books.net(), books.best)?;
+            loc += books.lost().loc;
+        }
+        let bound = ledger.lower_bound(|_, plant| plant.capacity_range());
+        self.equal(
+            "total loc and the total cost less the Lagrangian bound",
+            loc,
+            total_cost - bound,
+        )?;
+        Ok(bound)
+    }
+
+    /// Each auction meets its target or reports the shortfall, its price does not fall as the
+    /// target grows, and at a factor of 1 or less it does not raise loc.
+    pub fn market(&mut self, zone: ZoneId, market: &Market, ledger: &Ledger) -> Checked {
+        let name = quoted(&self.system.network[zone].name);
+        let plants = self.system.plants_in(zone);
+        let energy_only_loc = plants.map(|(i, _)| ledger.plant_books(i, 0.0).lost().loc).sum();
+        let mut auctions: Vec<_> = market.sweep.iter().chain([&market.auction]).collect();
+        auctions.sort_by(|a, b| a.target_mw.total_cmp(&b.target_mw));
+        let rising = auctions.is_sorted_by_key(|auction| auction.price);
+        self.require(rising, || format!("the capacity price of {name} falls as its target grows"))?;
+        for auction in auctions {
+            let bought_mw = auction.cleared_mw + auction.shortfall_mw;
+            let met = bought_mw >= auction.target_mw - 2.0 * slack_mw(auction.target_mw);
+            self.require(met, || format!("an auction in {name} misses its target"))?;
+            if auction.target_factor <= 1.0 {
+                let what = format!("the loc of {name} with the capacity market and without it");
+                self.at_most(&what, auction.lost.loc, energy_only_loc)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Checks that `low` is at most `high`, and returns it, cut to `high` if rounding says otherwise.
+    pub fn at_most(&mut self, what: &str, low: f64, high: f64) -> Checked<f64> {
+        self.largest_identity_error = self.largest_identity_error.max(low - high);
+        let holds = low - high <= self.slack + tolerance::ROUNDING * high.abs();
+        self.require(holds, || format!("{what} do not agree: {low} is above {high}"))?;
+        Ok(low.min(high))
+    }
+
+    fn equal(&mut self, what: &str, a: f64, b: f64) -> Checked {
+        self.at_most(what, a, b)?;
+        self.at_most(what, b, a).map(drop)
+    }
+
+    fn feasible(
+        &mut self,
+        dispatch: &Dispatch,
+        range: fn(&Plant) -> CapacityRange,
+        residuals: Residuals,
+    ) -> Checked {
+        for (plant, capacity_mw) in self.system.plants.iter().zip(&dispatch.capacity_mw) {
+            let CapacityRange { least_mw, most_mw } = range(plant);
+            let within = (least_mw - tolerance::RESIDUAL..=most_mw + tolerance::RESIDUAL)
+                .contains(capacity_mw);
+            self.require(within, || format!("{} is outside its limits", quoted(&plant.name)))?;
+        }
+        self.largest_residual = self.largest_residual.max(residuals.largest);
+        match residuals.violation {
+            Some((what, t)) => self.require(false, || {
+                format!("{what} in {}", period_name(&self.system.periods, t, None))
+            }),
+            None => Ok(()),
+        }
+    }
+
+    fn require(&self, holds: bool, failure: impl FnOnce() -> String) -> Checked {
+        if holds {
+            return Ok(());
+        }
+        let year =
+            self.system.weather_year.as_ref().map(|year| format!("in weather year {year}, "));
+        Err(Error::Check(year.unwrap_or_default() + &failure()))
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,151 @@
+//! A study, and the pipeline that takes it to results.
+
+mod audit;
+mod examples;
+mod options;
+mod results;
+mod tabulate;
+mod year;
+
+use std::num::NonZeroUsize;
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+pub use examples::Example;
+pub use options::{Observer, Options, Progress, Solver};
+pub use results::{Fleet, Offer, Quantity, Results, Run, Schedule, Settlement, Status, Zone};
+
+use crate::Error;
+use crate::input::{self, Fault, Input};
+use year::Year;
+
+/// A study that has been read and found valid. It displays as a description of its system.
+#[derive(Clone, Debug)]
+pub struct Study {
+    name: String,
+    pub(crate) input: Input,
+}
+
+impl Study {
+    /// Reads a study file and its tables, for the weather years that it chooses.
+    ///
+    /// # Errors
+    /// [`Error::Input`] with every fault that was found.
+    pub fn load(study_file: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::load_weather_years(study_file, &[])
+    }
+
+    /// As [`Study::load`], for these weather years instead, unless there are none.
+    ///
+    /// # Errors
+    /// [`Error::Input`] with every fault that was found.
+    pub fn load_weather_years(
+        study_file: impl AsRef<Path>,
+        weather_years: &[String],
+    ) -> Result<Self, Error> {
+        let path = study_file.as_ref();
+        let input = input::read(path, weather_years).map_err(Error::Input)?;
+        let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        Ok(Self { name, input })
+    }
+
+    /// The name of the study file, without its extension.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What was doubtful or ignored in the inputs.
+    pub fn warnings(&self) -> &[Fault] {
+        &self.input.warnings
+    }
+
+    /// Plans, prices, settles and checks every weather year.
+    ///
+    /// # Errors
+    /// [`Error::Usage`] for a gap outside 0 to 1, [`Error::Input`] if the system lacks the energy
+    /// to bring a store to its final level, and [`Error::Solver`] or [`Error::Check`] if there is
+    /// no proven answer. Reaching a limit is no error: see [`Results::is_complete`].
+    pub fn run(&self, options: &Options) -> Result<Results, Error> {
+        struct Unobserved;
+        impl Observer for Unobserved {}
+        self.run_observed(options, &Unobserved)
+    }
+
+    /// As [`Study::run`], with an observer that hears of progress and may stop the search.
+    ///
+    /// # Errors
+    /// As [`Study::run`].
+    pub fn run_observed(
+        &self,
+        options: &Options,
+        observer: &dyn Observer,
+    ) -> Result<Results, Error> {
+        if !(0.0..=1.0).contains(&options.gap) {
+            return Err(Error::Usage(format!(
+                "the gap must be from 0 to 1, but is {}",
+                options.gap
+            )));
+        }
+        let cores = std::thread::available_parallelism().ok();
+        let threads = options.threads.or(cores).map_or(1, NonZeroUsize::get);
+        let mut outcomes = self.run_years(options, observer, threads.min(MOST_THREADS))?;
+        outcomes.sort_by_key(|(index, _)| *index);
+        let runs = outcomes.into_iter().map(|(_, run)| run).collect::<Result<Vec<_>, _>>()?;
+        let skipped = self.input.systems[runs.len()..].iter();
+        Ok(Results {
+            skipped_weather_years: skipped
+                .filter_map(|system| system.weather_year.clone())
+                .collect(),
+            runs,
+            name: self.name.clone(),
+            settings: self.input.settings.clone(),
+            options: options.clone(),
+            digests: self.input.digests.clone(),
+        })
+    }
+
+    /// Runs the weather years in order, several at a time, until one fails or the observer stops.
+    /// Each lane has threads of its own, so that no year waits behind another with its clock running.
+    fn run_years(
+        &self,
+        options: &Options,
+        observer: &dyn Observer,
+        threads: usize,
+    ) -> Result<Vec<Outcome>, Error> {
+        let systems = &self.input.systems;
+        let lanes = threads.min(systems.len());
+        let (next, failed) = (AtomicUsize::new(0), AtomicBool::new(false));
+        let work = || {
+            let mut outcomes = Vec::new();
+            let ended = || failed.load(Ordering::Relaxed) || observer.should_stop();
+            while next.load(Ordering::Relaxed) == 0 || !ended() {
+                let index = next.fetch_add(1, Ordering::Relaxed);
+                let Some(system) = systems.get(index) else { break };
+                let outcome = Year { input: &self.input, system, options, observer }.run();
+                failed.fetch_or(outcome.is_err(), Ordering::Relaxed);
+                outcomes.push((index, outcome));
+            }
+            outcomes
+        };
+        let pools = (0..lanes).map(|lane| {
+            let pool =
+                rayon::ThreadPoolBuilder::new().num_threads((threads + lane) / lanes).build();
+            pool.map_err(|error| Error::Solver(format!("cannot start {threads} threads: {error}")))
+        });
+        let pools = pools.collect::<Result<Vec<_>, _>>()?;
+        Ok(std::thread::scope(|scope| {
+            let lanes: Vec<_> =
+                pools.iter().map(|pool| scope.spawn(|| pool.install(work))).collect();
+            let joined = lanes.into_iter().map(|lane| lane.join());
+            joined
+                .flat_map(|lane| lane.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+                .collect()
+        }))
+    }
+}
+
+/// More threads than this only take memory.
+const MOST_THREADS: usize = 256;
+
+/// A weather year's position, and how its run went.
+type Outcome = (usize, Result<Run, Error>);

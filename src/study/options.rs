@@ -1,0 +1,97 @@
+//! How a study is run, and how a caller follows it.
+
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::str::FromStr;
+use std::time::Duration;
+
+use crate::solver::Phase;
+
+/// How a study is run. Start from [`Options::default`] and set what should differ.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Options {
+    /// The search ends once the plan's cost is proven to be within this share of the least.
+    /// The default is 1e-4.
+    pub gap: f64,
+    /// How long the search of each weather year may take. The best plan is then still dispatched,
+    /// priced and settled.
+    pub time_limit: Option<Duration>,
+    /// How many threads to use; by default one for each core. Results do not depend on it.
+    pub threads: Option<NonZeroUsize>,
+    /// Whether to find the cost with divisible investment too.
+    pub continuous: bool,
+    /// The engine.
+    pub solver: Solver,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            gap: 1e-4,
+            time_limit: None,
+            threads: None,
+            continuous: false,
+            solver: Solver::default(),
+        }
+    }
+}
+
+/// The engine that finds the plan.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Solver {
+    /// Whichever suits the study.
+    #[default]
+    Auto,
+    /// One HiGHS programme for the whole horizon.
+    Highs,
+}
+
+impl fmt::Display for Solver {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Auto => "auto",
+            Self::Highs => "highs",
+        })
+    }
+}
+
+impl FromStr for Solver {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        let all = [Self::Auto, Self::Highs];
+        let names =
+            || format!("the solvers are {}", all.map(|solver| solver.to_string()).join(", "));
+        all.into_iter().find(|solver| solver.to_string() == name).ok_or_else(names)
+    }
+}
+
+/// Where the work on one weather year stands.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The weather year, if the study has any.
+    pub weather_year: Option<String>,
+    /// What is being done.
+    pub phase: Phase,
+    /// The cost of the best plan so far.
+    pub best_cost: Option<f64>,
+    /// No plan costs less than this.
+    pub lower_bound: Option<f64>,
+    /// The share of `best_cost` that lies above `lower_bound`.
+    pub gap: Option<f64>,
+}
+
+/// Follows a run. It is called often and from several threads, so it should return quickly.
+pub trait Observer: Sync {
+    /// Hears of progress.
+    fn progress(&self, _progress: &Progress) {}
+
+    /// Returns true to end the search. The best plan so far is then settled, and weather years
+    /// that have not begun are left out.
+    fn should_stop(&self) -> bool {
+        false
+    }
+}

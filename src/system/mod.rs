@@ -1,0 +1,44 @@
+//! The power system of one weather year, as valid, typed data.
+
+mod network;
+mod periods;
+mod plant;
+mod profile;
+mod storage;
+
+pub use network::{Link, Network, Zone, ZoneId};
+pub use periods::Periods;
+pub use plant::{CapacityRange, Plant, PlantKind};
+pub use profile::Profile;
+pub use storage::{Boundary, Store};
+
+/// Everything that the plan of one weather year depends on.
+#[derive(Clone, Debug)]
+pub struct System {
+    /// The name of the weather year, if the study has any.
+    pub weather_year: Option<String>,
+    pub periods: Periods,
+    pub network: Network,
+    /// Existing fleets, then candidates.
+    pub plants: Vec<Plant>,
+    pub stores: Vec<Store>,
+}
+
+impl System {
+    /// The zones, in the order of their table.
+    pub fn zones(&self) -> impl ExactSizeIterator<Item = (ZoneId, &Zone)> {
+        self.network.node_indices().map(|id| (id, &self.network[id]))
+    }
+
+    /// The links, each with the zones that it runs from and to, in the order of their table.
+    pub fn links(&self) -> impl ExactSizeIterator<Item = (ZoneId, ZoneId, &Link)> {
+        let edges = self.network.raw_edges().iter();
+        edges.map(|edge| (edge.source(), edge.target(), &edge.weight))
+    }
+
+    /// The fleets of one zone, each with its position in [`System::plants`].
+    pub fn plants_in(&self, zone: ZoneId) -> impl Iterator<Item = (usize, &Plant)> {
+        let plants = self.plants.iter().enumerate();
+        plants.filter(move |(_, plant)| plant.zone == zone)
+    }
+}

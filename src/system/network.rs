@@ -1,0 +1,31 @@
+//! Zones, and the links between them.
+
+use super::Profile;
+
+/// Zones as nodes and links as edges. An edge points in its link's forward direction.
+pub type Network = petgraph::graph::DiGraph<Zone, Link>;
+
+/// A zone of a [`Network`].
+pub type ZoneId = petgraph::graph::NodeIndex;
+
+/// An area with one price.
+#[derive(Clone, Debug)]
+pub struct Zone {
+    pub name: String,
+    /// Negative where it is a net load with a surplus.
+    pub demand_mw: Profile,
+    /// Money per MWh.
+    pub value_of_lost_load: f64,
+    /// The yearly hours of lost load that the zone accepts.
+    pub reliability_standard_hours: Option<f64>,
+}
+
+/// A lossless connection between two zones.
+#[derive(Clone, Debug)]
+pub struct Link {
+    pub name: String,
+    pub forward_mw: Profile,
+    pub backward_mw: Profile,
+    /// Money per MWh, in either direction.
+    pub hurdle_cost: f64,
+}

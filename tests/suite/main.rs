@@ -1,0 +1,16 @@
+//! Tests of firmcap through its library and its command, in one binary so that it links once.
+
+mod auction;
+mod bad_input;
+mod case;
+mod clean_dispatch;
+mod command;
+mod examples;
+mod known_answers;
+mod oracle;
+mod properties;
+mod random_system;
+mod reading;
+mod real_studies;
+mod reported_faults;
+mod tutorial;

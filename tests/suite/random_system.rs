@@ -1,0 +1,261 @@
+//! Small random systems that use every feature of the format. Their numbers are round, so that
+//! ties and exactly met limits are common.
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::case::Case;
+
+pub const LOST_LOAD: [f64; 3] = [1000.0, 1000.0, 400.0];
+
+#[derive(Clone, Debug)]
+pub struct Fleet {
+    pub name: String,
+    pub zone: usize,
+    /// Zero for a candidate.
+    pub existing_mw: f64,
+    /// The most that may be built, or retired.
+    pub limit_mw: f64,
+    pub unit_mw: Option<f64>,
+    pub fixed_cost: f64,
+    pub cost: Vec<f64>,
+    pub availability: Vec<f64>,
+    pub outage_rate: f64,
+    pub must_run_mw: Vec<f64>,
+    pub eligible: bool,
+    pub derating: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Store {
+    pub name: String,
+    pub zone: usize,
+    pub discharge_mw: Vec<f64>,
+    pub charge_mw: Vec<f64>,
+    pub energy_mwh: f64,
+    pub efficiency: f64,
+    /// The initial and the final level.
+    pub ends: Option<(f64, f64)>,
+    pub tail_mwh: Option<f64>,
+    pub inflow_mw: Vec<f64>,
+    pub spill_cost: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Link {
+    pub name: String,
+    pub from: usize,
+    pub to: usize,
+    pub forward_mw: Vec<f64>,
+    pub backward_mw: Vec<f64>,
+    pub hurdle_cost: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct System {
+    pub hours: Vec<f64>,
+    pub weight: Vec<f64>,
+    /// By zone and period.
+    pub demand_mw: Vec<Vec<f64>>,
+    pub fleets: Vec<Fleet>,
+    pub stores: Vec<Store>,
+    pub links: Vec<Link>,
+    pub price_cap: Option<f64>,
+    pub capacity_cap: Option<f64>,
+}
+
+struct Dice {
+    random: ChaCha8Rng,
+    periods: usize,
+}
+
+impl Dice {
+    fn pick<T: Copy>(&mut self, options: &[T]) -> T {
+        options[self.random.random_range(0..options.len())]
+    }
+
+    fn below(&mut self, count: usize) -> usize {
+        self.random.random_range(0..count)
+    }
+
+    fn varying(&mut self, options: &[f64]) -> Vec<f64> {
+        (0..self.periods).map(|_| self.pick(options)).collect()
+    }
+
+    fn mostly_steady(&mut self, options: &[f64]) -> Vec<f64> {
+        if self.below(3) == 0 {
+            self.varying(options)
+        } else {
+            vec![self.pick(options); self.periods]
+        }
+    }
+
+    fn fleet(&mut self, index: usize, zones: usize, has_a_choice: bool) -> Fleet {
+        let existing_mw =
+            if has_a_choice && self.below(2) == 0 { 0.0 } else { self.pick(&[20.0, 45.0, 60.0]) };
+        let availability = self.mostly_steady(&[1.0, 1.0, 1.0, 0.5, 0.8, 0.0]);
+        let outage_rate = self.pick(&[0.0, 0.0, 0.1]);
+        let must_run = existing_mw * self.pick(&[0.0, 0.0, 0.0, 0.3, 1.0]) * (1.0 - outage_rate);
+        Fleet {
+            name: format!("fleet {index}"),
+            zone: self.below(zones),
+            existing_mw,
+            limit_mw: if has_a_choice { self.pick(&[40.0, 60.0, 70.0]) } else { 0.0 },
+            unit_mw: self.pick(&[Some(20.0), Some(25.0), Some(30.0), Some(20.0), None]),
+            fixed_cost: self.pick(&[0.0, 15.0, 60.0, 150.0, 400.0])
+                * self.periods.div_ceil(4) as f64,
+            cost: self.mostly_steady(&[0.0, 10.0, 10.0, 25.0, 40.0, 90.0, 500.0, -5.0]),
+            must_run_mw: availability.iter().map(|share| share * must_run).collect(),
+            availability,
+            outage_rate,
+            eligible: self.below(6) > 0,
+            derating: self.pick(&[1.0, 1.0, 0.9, 0.5, 0.0]),
+        }
+    }
+
+    fn store(&mut self, index: usize, zones: usize) -> Store {
+        let energy_mwh = self.pick(&[10.0, 40.0, 200.0, 0.0]);
+        let initial = energy_mwh * self.pick(&[0.0, 0.5, 1.0]);
+        let ends = self.pick(&[None, Some((initial, initial)), Some((initial, initial / 2.0))]);
+        Store {
+            name: format!("store {index}"),
+            zone: self.below(zones),
+            discharge_mw: self.mostly_steady(&[10.0, 20.0, 30.0]),
+            charge_mw: self.mostly_steady(&[0.0, 10.0, 25.0]),
+            energy_mwh,
+            efficiency: self.pick(&[1.0, 0.9, 0.75, 0.4]),
+            ends,
+            tail_mwh: ends.and(self.pick(&[None, Some(0.0), Some(8.0)])),
+            inflow_mw: self.mostly_steady(&[0.0, 0.0, 5.0, 35.0]),
+            spill_cost: self.pick(&[0.0, 0.0, 3.0]),
+        }
+    }
+}
+
+impl System {
+    /// A system of up to `most_periods` periods, in which three fleets have a choice.
+    pub fn random(seed: u64, most_periods: usize) -> Self {
+        let mut dice = Dice { random: ChaCha8Rng::seed_from_u64(seed), periods: 0 };
+        dice.periods = 1 + dice.below(most_periods);
+        let zones = 1 + dice.below(3);
+        let pairs = [(0, 1), (2, 1), (0, 2), (1, 0)].into_iter().filter(|&(a, b)| a.max(b) < zones);
+        let links = pairs.map(|(from, to)| Link {
+            name: format!("link {from}{to}"),
+            from,
+            to,
+            forward_mw: dice.mostly_steady(&[0.0, 10.0, 30.0]),
+            backward_mw: dice.mostly_steady(&[0.0, 10.0, 30.0]),
+            hurdle_cost: dice.pick(&[0.0, 0.0, 2.0]),
+        });
+        let links = links.collect();
+        let (fixed_fleets, stores) = (dice.below(3 * zones), dice.below(4));
+        Self {
+            hours: dice.mostly_steady(&[1.0, 1.0, 2.0, 0.5]),
+            weight: dice.mostly_steady(&[1.0, 1.0, 3.0]),
+            demand_mw: (0..zones)
+                .map(|_| dice.varying(&[-10.0, 0.0, 20.0, 35.0, 50.0, 60.0, 83.0]))
+                .collect(),
+            fleets: (0..3 + fixed_fleets)
+                .map(|index| dice.fleet(index, zones, index < 3))
+                .collect(),
+            stores: (0..stores).map(|index| dice.store(index, zones)).collect(),
+            links,
+            price_cap: dice.pick(&[None, None, Some(300.0)]),
+            capacity_cap: dice.pick(&[None, None, Some(100.0)]),
+        }
+    }
+
+    /// The system as a study, with the rows of every table in order or `reversed`.
+    pub fn case(&self, reversed: bool) -> Case {
+        let mut series: Vec<Vec<f64>> = Vec::new();
+        let mut cell = |values: &[f64]| {
+            if values.iter().all(|value| *value == values[0]) {
+                return values[0].to_string();
+            }
+            series.push(values.into());
+            format!("s{}", series.len() - 1)
+        };
+        let optional =
+            |value: Option<f64>| value.map(|value| value.to_string()).unwrap_or_default();
+        let table = |header: &str, mut rows: Vec<String>| {
+            if reversed {
+                rows.reverse();
+            }
+            format!("{header}\n{}", rows.join("\n"))
+        };
+        let zones = self
+            .demand_mw
+            .iter()
+            .enumerate()
+            .map(|(z, mw)| format!("z{z},{},{}", cell(mw), LOST_LOAD[z]));
+        let zones = table("zone,demand_mw,value_of_lost_load", zones.collect());
+        let links = self.links.iter().map(|link| {
+            let (forward, backward) = (cell(&link.forward_mw), cell(&link.backward_mw));
+            format!(
+                "{},z{},z{},{forward},{backward},{}",
+                link.name, link.from, link.to, link.hurdle_cost
+            )
+        });
+        let links = table("link,from,to,forward_mw,backward_mw,hurdle_cost", links.collect());
+        let (mut plants, mut candidates) = (Vec::new(), Vec::new());
+        for fleet in &self.fleets {
+            let Fleet {
+                name, zone, limit_mw, fixed_cost, outage_rate, derating, existing_mw, ..
+            } = fleet;
+            let (unit, cost, availability) =
+                (optional(fleet.unit_mw), cell(&fleet.cost), cell(&fleet.availability));
+            let eligible = if fleet.eligible { "yes" } else { "no" };
+            let row = format!(
+                "{name},z{zone},{unit},{fixed_cost},{cost},{availability},{outage_rate},{eligible},{derating},{limit_mw}"
+            );
+            match *existing_mw > 0.0 {
+                true => plants.push(format!("{row},{existing_mw},{}", cell(&fleet.must_run_mw))),
+                false => candidates.push(row),
+            }
+        }
+        let common = "plant,zone,unit_mw,fixed_cost,marginal_cost,availability,forced_outage_rate,capacity_market,derating";
+        let stores = self.stores.iter().map(|store| {
+            let Store { name, zone, energy_mwh, efficiency, spill_cost, .. } = store;
+            let powers = [&store.discharge_mw, &store.charge_mw, &store.inflow_mw]
+                .map(|mw| cell(mw))
+                .join(",");
+            let levels =
+                [store.ends.map(|ends| ends.0), store.ends.map(|ends| ends.1), store.tail_mwh];
+            format!(
+                "{name},z{zone},{energy_mwh},{efficiency},{spill_cost},{powers},{}",
+                levels.map(optional).join(",")
+            )
+        });
+        let stores = table(
+            "storage,zone,energy_mwh,efficiency,spill_cost,discharge_mw,charge_mw,inflow_mw,initial_mwh,final_mwh,tail_initial_mwh",
+            stores.collect(),
+        );
+        let by_period = |header: String, columns: &[Vec<f64>]| {
+            let row = |t: usize| {
+                format!("\n{t}{}", columns.iter().map(|c| format!(",{}", c[t])).collect::<String>())
+            };
+            format!("period{header}{}", (0..self.hours.len()).map(row).collect::<String>())
+        };
+        let cap =
+            |cap: Option<f64>| cap.map(|cap| format!("price_cap = {cap}")).unwrap_or_default();
+        let market = "[capacity_market]\ntarget_factors = [0.5, 0.9, 1.0, 1.2, 2.0]";
+        Case::new("")
+            .settings(&format!("{}\n{market}\n{}", cap(self.price_cap), cap(self.capacity_cap)))
+            .table("zones", &zones)
+            .table("links", &links)
+            .table(
+                "plants",
+                &table(&format!("{common},max_retire_mw,capacity_mw,must_run_mw"), plants),
+            )
+            .table("candidates", &table(&format!("{common},max_build_mw"), candidates))
+            .table("storage", &stores)
+            .table(
+                "periods",
+                &by_period(",hours,weight".into(), &[self.hours.clone(), self.weight.clone()]),
+            )
+            .table(
+                "series/all",
+                &by_period((0..series.len()).map(|s| format!(",s{s}")).collect(), &series),
+            )
+    }
+}

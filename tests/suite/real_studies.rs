@@ -1,0 +1,48 @@
+//! Studies with known values that are not ours to ship. They are read from `../shared/data`, and
+//! each test says that it skipped when that is absent.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use firmcap::{Scheme, Study};
+
+use crate::case::{Lookup, exact, near};
+
+fn data(test: &str) -> Option<PathBuf> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data");
+    if !folder.is_dir() {
+        // Written past the test harness, which hides what a passing test prints.
+        let _ = writeln!(std::io::stderr(), "skipped {test}: there is no ../shared/data");
+    }
+    folder.is_dir().then_some(folder)
+}
+
+#[test]
+fn every_reference_study_reads_without_a_warning() {
+    let Some(data) = data("reading the reference studies") else { return };
+    for (name, size) in [
+        ("europe", "51 zones, 97 links"),
+        ("europe-4weeks", "200 fleets can build or retire"),
+        ("west-europe", "8,760 periods"),
+        ("ieee-rts79", "8,736 periods"),
+    ] {
+        let study = Study::load(data.join(format!("models/{name}.toml"))).unwrap();
+        assert_eq!(study.warnings(), []);
+        assert!(study.to_string().contains(size), "{study}");
+    }
+}
+
+#[test]
+fn the_saved_study_gives_its_values() {
+    let Some(data) = data("the saved study") else { return };
+    for form in ["clean", "excel-utf8", "typed-headers", "day-first-dates"] {
+        let study = Study::load(data.join(format!("saved/{form}/study.toml"))).unwrap();
+        let run = &study.run(&exact()).unwrap().runs[0];
+        near(run.total_cost, 710_930_991.875);
+        near(run.convex_hull_cost.unwrap(), 703_080_643.125);
+        near(run.fleet("new gas").built_mw, 600.0);
+        near(run.loc(Scheme::Marginal), 75_711_500.0);
+        near(run.zone("NA").auction.price, 31_000.0);
+        near(run.zone("Zürich").auction.price, 61_602.5);
+    }
+}
