@@ -1,11 +1,13 @@
 //! Linear and mixed-integer programmes in HiGHS. All calls into its C interface are here.
 #![allow(unsafe_code)]
 
+use std::cell::Cell;
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr::{null, null_mut};
+use std::rc::Rc;
 
-use highs::{ColProblem, HighsOptionValue, Row, Sense};
+use highs::{ColProblem, HighsOptionValue, Sense};
 use highs_sys as sys;
 
 use super::{SolveError, Watch};
@@ -13,15 +15,24 @@ use super::{SolveError, Watch};
 /// A programme to minimise, built column by column.
 #[derive(Default)]
 pub struct Linear {
-    problem: ColProblem,
-    rows: Vec<Row>,
+    row_lower: Vec<f64>,
+    row_upper: Vec<f64>,
+    cost: Vec<f64>,
+    lower: Vec<f64>,
+    upper: Vec<f64>,
+    whole: Vec<sys::HighsInt>,
+    /// Where each column's entries start in `rows` and `values`.
+    starts: Vec<sys::HighsInt>,
+    rows: Vec<sys::HighsInt>,
+    values: Vec<f64>,
 }
 
 impl Linear {
     /// Adds a row and returns its position.
     pub fn row(&mut self, lower: f64, upper: f64) -> usize {
-        self.rows.push(self.problem.add_row(lower..=upper));
-        self.rows.len() - 1
+        self.row_lower.push(lower);
+        self.row_upper.push(upper);
+        self.row_lower.len() - 1
     }
 
     /// Adds a column and returns its position. No row may come twice in `entries`.
@@ -32,29 +43,71 @@ impl Linear {
         whole: bool,
         entries: impl IntoIterator<Item = (usize, f64)>,
     ) -> usize {
-        let entries = entries.into_iter().map(|(row, value)| (self.rows[row], value));
-        self.problem.add_column_with_integrality(cost, lower..=upper, entries, whole);
-        self.problem.num_cols() - 1
+        self.starts.push(self.rows.len() as sys::HighsInt);
+        for (row, value) in entries {
+            self.rows.push(row as sys::HighsInt);
+            self.values.push(value);
+        }
+        self.cost.push(cost);
+        self.lower.push(lower);
+        self.upper.push(upper);
+        self.whole.push(if whole { sys::VAR_TYPE_INTEGER } else { sys::VAR_TYPE_CONTINUOUS });
+        self.cost.len() - 1
     }
 
     /// Hands the programme to HiGHS, with `offset` added to its objective.
     pub fn into_model(mut self, offset: f64) -> Result<Model, SolveError> {
-        if self.problem.num_cols() == 0 {
+        if self.cost.is_empty() {
             // HiGHS does not look at the rows of a programme without columns.
             self.column(0.0, (0.0, 0.0), false, []);
         }
-        let refused = |_| SolveError::Failed("HiGHS refused the programme".into());
-        let mut model = Model(self.problem.try_optimise(Sense::Minimise).map_err(refused)?);
+        let refused = || SolveError::Failed("HiGHS refused the programme".into());
+        let size = |count: usize| sys::HighsInt::try_from(count).map_err(|_| refused());
+        let inner = ColProblem::default().try_optimise(Sense::Minimise).map_err(|_| refused())?;
+        let mut model = Model { inner, listener: Rc::new(Cell::new(null())) };
         // On one thread HiGHS gives the same bits on every run, and models can run side by side.
         model.set("threads", 1);
-        // SAFETY: the pointer is that of a live model.
-        unsafe { sys::Highs_changeObjectiveOffset(model.0.as_mut_ptr(), offset) };
-        Ok(model)
+        let highs = model.inner.as_mut_ptr();
+        // SAFETY: the model is live and outlasted by its listener's cell, and each array has the
+        // length that is given for it.
+        let status = unsafe {
+            // Before the columns come: HiGHS sizes a buffer by them now, and copies it at every call.
+            sys::Highs_setCallback(
+                highs,
+                Some(callback),
+                Rc::as_ptr(&model.listener).cast_mut().cast(),
+            );
+            sys::Highs_startCallback(highs, sys::kHighsCallbackSimplexInterrupt);
+            sys::Highs_startCallback(highs, sys::kHighsCallbackMipInterrupt);
+            sys::Highs_passMip(
+                highs,
+                size(self.cost.len())?,
+                size(self.row_lower.len())?,
+                size(self.values.len())?,
+                sys::MATRIX_FORMAT_COLUMN_WISE,
+                sys::OBJECTIVE_SENSE_MINIMIZE,
+                offset,
+                self.cost.as_ptr(),
+                self.lower.as_ptr(),
+                self.upper.as_ptr(),
+                self.row_lower.as_ptr(),
+                self.row_upper.as_ptr(),
+                self.starts.as_ptr(),
+                self.rows.as_ptr(),
+                self.values.as_ptr(),
+                self.whole.as_ptr(),
+            )
+        };
+        if status == sys::STATUS_ERROR { Err(refused()) } else { Ok(model) }
     }
 }
 
 /// A programme inside HiGHS.
-pub struct Model(highs::Model);
+pub struct Model {
+    inner: highs::Model,
+    /// Where the callback finds the [`Listener`] of the solve in hand; null between solves.
+    listener: Rc<Cell<*const c_void>>,
+}
 
 /// What the callback needs.
 struct Listener<'a> {
@@ -65,15 +118,21 @@ struct Listener<'a> {
 impl Model {
     /// Sets one of HiGHS's options.
     pub fn set(&mut self, option: &str, value: impl HighsOptionValue) {
-        self.0.set_option(option, value);
+        self.inner.set_option(option, value);
     }
 
     /// Offers a feasible point to the next mixed-integer solve.
     pub fn start_from(&mut self, columns: &[f64]) {
-        assert_eq!(columns.len(), self.0.num_cols());
+        assert_eq!(columns.len(), self.inner.num_cols());
         // SAFETY: HiGHS reads one value for each column, and the other arrays may be null.
         unsafe {
-            sys::Highs_setSolution(self.0.as_mut_ptr(), columns.as_ptr(), null(), null(), null())
+            sys::Highs_setSolution(
+                self.inner.as_mut_ptr(),
+                columns.as_ptr(),
+                null(),
+                null(),
+                null(),
+            )
         };
     }
 
@@ -93,17 +152,15 @@ impl Model {
         }
         self.set("time_limit", watch.seconds_left());
         let listener = Listener { watch, on_bounds };
-        let highs = self.0.as_mut_ptr();
-        // SAFETY: the model is live, and the callback is taken off before `listener` is dropped.
+        let highs = self.inner.as_mut_ptr();
+        self.listener.set((&raw const listener).cast());
+        // SAFETY: the model is live, and `listener` is withdrawn before it is dropped.
         let status = unsafe {
             sys::Highs_zeroAllClocks(highs);
-            sys::Highs_setCallback(highs, Some(callback), (&raw const listener).cast_mut().cast());
-            sys::Highs_startCallback(highs, sys::kHighsCallbackSimplexInterrupt);
-            sys::Highs_startCallback(highs, sys::kHighsCallbackMipInterrupt);
             sys::Highs_run(highs);
-            sys::Highs_setCallback(highs, None, null_mut());
             sys::Highs_getModelStatus(highs)
         };
+        self.listener.set(null());
         match status {
             sys::MODEL_STATUS_OPTIMAL => Ok(()),
             sys::MODEL_STATUS_INFEASIBLE | sys::MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE => {
@@ -118,19 +175,23 @@ impl Model {
 
     /// The values of the columns.
     pub fn columns(&self) -> Vec<f64> {
-        let mut values = vec![0.0; self.0.num_cols()];
+        let mut values = vec![0.0; self.inner.num_cols()];
         let none = null_mut();
         // SAFETY: HiGHS writes at most one value for each column, and skips null arrays.
-        unsafe { sys::Highs_getSolution(self.0.as_ptr(), values.as_mut_ptr(), none, none, none) };
+        unsafe {
+            sys::Highs_getSolution(self.inner.as_ptr(), values.as_mut_ptr(), none, none, none)
+        };
         values
     }
 
     /// The duals of the rows of a linear programme.
     pub fn row_duals(&self) -> Vec<f64> {
-        let mut duals = vec![0.0; self.0.num_rows()];
+        let mut duals = vec![0.0; self.inner.num_rows()];
         let none = null_mut();
         // SAFETY: HiGHS writes at most one value for each row, and skips null arrays.
-        unsafe { sys::Highs_getSolution(self.0.as_ptr(), none, none, none, duals.as_mut_ptr()) };
+        unsafe {
+            sys::Highs_getSolution(self.inner.as_ptr(), none, none, none, duals.as_mut_ptr())
+        };
         duals
     }
 
@@ -139,7 +200,7 @@ impl Model {
         let mut status = sys::SOLUTION_STATUS_NONE;
         let name = c"primal_solution_status";
         // SAFETY: the name ends in a null, and HiGHS writes one integer.
-        unsafe { sys::Highs_getIntInfoValue(self.0.as_ptr(), name.as_ptr(), &mut status) };
+        unsafe { sys::Highs_getIntInfoValue(self.inner.as_ptr(), name.as_ptr(), &mut status) };
         status == sys::SOLUTION_STATUS_FEASIBLE
     }
 
@@ -151,8 +212,9 @@ impl Model {
     fn info(&self, name: &CStr) -> Option<f64> {
         let mut value = f64::NAN;
         // SAFETY: the name ends in a null, and HiGHS writes one number.
-        let status =
-            unsafe { sys::Highs_getDoubleInfoValue(self.0.as_ptr(), name.as_ptr(), &mut value) };
+        let status = unsafe {
+            sys::Highs_getDoubleInfoValue(self.inner.as_ptr(), name.as_ptr(), &mut value)
+        };
         (status == sys::STATUS_OK && value.is_finite()).then_some(value)
     }
 }
@@ -164,10 +226,13 @@ unsafe extern "C" fn callback(
     to_highs: *mut sys::HighsCallbackDataIn,
     listener: *mut c_void,
 ) {
-    // SAFETY: `listener` is the one that `solve_reporting` holds while HiGHS runs, on this thread,
-    // and HiGHS's own pointers are valid or null.
-    let (listener, from_highs, to_highs) =
-        unsafe { (&*listener.cast::<Listener>(), from_highs.as_ref(), to_highs.as_mut()) };
+    // SAFETY: `listener` is the model's cell, which points to what `solve_reporting` holds on this
+    // thread or is null, and HiGHS's own pointers are valid or null.
+    let (listener, from_highs, to_highs) = unsafe {
+        let listener = (*listener.cast::<Cell<*const Listener>>()).get();
+        (listener.as_ref(), from_highs.as_ref(), to_highs.as_mut())
+    };
+    let Some(listener) = listener else { return };
     // A panic in the caller's observer must not unwind through C++.
     let stop = catch_unwind(AssertUnwindSafe(|| {
         if let (sys::kHighsCallbackMipInterrupt, Some(search)) = (kind, from_highs) {
