@@ -48,7 +48,6 @@ mod tolerance;
 pub use auction::Auction;
 pub use error::Error;
 pub use input::Fault;
-pub use report::check_output_folder;
 pub use settlement::{Account, Kind, LostOpportunity, Scheme};
 pub use solver::Phase;
 pub use study::{

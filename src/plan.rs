@@ -1,8 +1,11 @@
 //! Choosing the lumps to build and retire.
 
 use crate::dispatch::Formulation;
-use crate::solver::{self, Bounds, Engine, Found, Phase, Solution, SolveError, Watch};
+use crate::solver::{
+    self, Bounds, Engine, FlowProgramme, Found, Phase, Solution, SolveError, Watch,
+};
 use crate::system::Plant;
+use crate::tolerance;
 
 /// The best plan that was found, with the relaxations that were solved on the way.
 pub struct Plan {
@@ -25,10 +28,10 @@ pub fn find(
     watch: &Watch,
 ) -> Result<Plan, SolveError> {
     let programme = &formulation.programme;
-    let bounds = formulation.bounds(Plant::capacity_range);
+    let bounds = with_all_that_is_free(programme, formulation.bounds(Plant::capacity_range));
     let relax = |phase, bounds: &[Bounds]| {
         watch.tell(phase, None, None);
-        match engine.relax(programme, bounds, watch) {
+        match engine.solve(programme, bounds, None, watch) {
             Err(SolveError::Stopped) => Ok(None),
             outcome => outcome.map(Some),
         }
@@ -36,18 +39,19 @@ pub fn find(
     let dispatch = |round: fn(f64) -> f64| {
         watch.tell(Phase::Dispatch, None, None);
         let fixed = programme.with_whole_fixed(&bounds, &vec![0.0; bounds.len()], round);
-        engine.dispatch(programme, &fixed, &watch.unlimited())
+        engine.solve(programme, &fixed, None, &watch.unlimited())
     };
 
     let lumpy =
         programme.investments.iter().zip(&bounds).any(|(each, b)| each.whole && b.is_open());
     // Without a lumpy choice, the dispatch is the hull and the plan in one.
     let hull = if lumpy { relax(Phase::ConvexHull, &bounds)? } else { Some(dispatch(|_| 0.0)?) };
-    let continuous = match formulation.bounds(Plant::continuous_range) {
-        _ if !compare_continuous => None,
-        same if same == bounds => hull.clone(),
-        wider => relax(Phase::Continuous, &wider)?,
-    };
+    let mut continuous =
+        match with_all_that_is_free(programme, formulation.bounds(Plant::continuous_range)) {
+            _ if !compare_continuous => None,
+            same if same == bounds => hull.clone(),
+            wider => relax(Phase::Continuous, &wider)?,
+        };
     let Found { mut solution, lower_bound } = match &hull {
         Some(hull) if lumpy => {
             watch.tell(Phase::Search, None, Some(programme.cost_of(hull)));
@@ -67,5 +71,34 @@ pub fn find(
     let (cost, bound) = (programme.cost_of(&solution), Some(lower_bound).filter(|b| b.is_finite()));
     watch.tell(Phase::Dispatch, Some(cost), bound);
     solver::tidy(programme, &mut solution)?;
+    give_back_unused(programme, &mut solution, true);
+    continuous.iter_mut().for_each(|solution| give_back_unused(programme, solution, false));
     Ok(Plan { solution, lower_bound, hull, continuous })
+}
+
+/// Capacity without a fixed cost can do no harm, so the search takes all of it.
+fn with_all_that_is_free(programme: &FlowProgramme, bounds: Vec<Bounds>) -> Vec<Bounds> {
+    let each = programme.investments.iter().zip(bounds);
+    each.map(|(investment, b)| if investment.cost == 0.0 { Bounds::at(b.most) } else { b })
+        .collect()
+}
+
+/// Builds no more of the free capacity than the dispatch uses. Its duals stay optimal.
+fn give_back_unused(programme: &FlowProgramme, solution: &mut Solution, in_lumps: bool) {
+    let mut used = vec![0.0f64; programme.investments.len()];
+    for widening in &programme.widenings {
+        for (t, per_unit) in widening.per_unit.iter().enumerate().filter(|(_, mwh)| **mwh > 0.0) {
+            let index = programme.arc_at(t, widening.arc);
+            let beyond = solution.flows[index] - programme.upper[index];
+            used[widening.investment] = used[widening.investment].max(beyond / per_unit);
+        }
+    }
+    for ((investment, units), used) in
+        programme.investments.iter().zip(&mut solution.investments).zip(used)
+    {
+        if investment.cost == 0.0 {
+            let whole = in_lumps && investment.whole;
+            *units = units.min(if whole { (used - tolerance::WHOLE_LUMP).ceil() } else { used });
+        }
+    }
 }

@@ -17,7 +17,7 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<Exit, Error> {
     let Some(name) = arguments.name else {
-        let line = |example: Example| format!("  {:14}{}\n", example.name(), example.title());
+        let line = |example: Example| format!("  {:16}{}\n", example.name(), example.title());
         let lines: String = Example::all().into_iter().map(line).collect();
         return Ok(print(format_args!(
             "Examples\n{lines}\nWrite one out with: firmcap example NAME\n"

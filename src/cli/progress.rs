@@ -31,6 +31,14 @@ impl Observer for Latest {
         latest.insert(progress.weather_year.clone(), progress.clone());
     }
 
+    fn falling_back(&self, weather_year: Option<&str>, why: &str) {
+        let year = weather_year.map(|year| format!(" on weather year {}", year.escape_debug()));
+        remark(format_args!(
+            "warning: the fast engine failed{}, and HiGHS takes over: {why}",
+            year.unwrap_or_default()
+        ));
+    }
+
     fn should_stop(&self) -> bool {
         INTERRUPTED.load(Ordering::Relaxed)
     }

@@ -31,7 +31,7 @@ pub struct Arguments {
     /// Also find the cost with divisible investment
     #[arg(long)]
     continuous: bool,
-    /// The engine: auto, or highs for one HiGHS programme
+    /// The engine: fast, highs (one HiGHS programme), or auto to choose by size
     #[arg(long, default_value_t = Solver::default())]
     solver: Solver,
 }
@@ -45,7 +45,7 @@ pub fn run(arguments: Arguments) -> Result<Exit, Error> {
     let study = Study::load_weather_years(&arguments.study, &arguments.weather_year)?;
     warn(&study);
     let out = arguments.out.unwrap_or_else(|| Path::new("outputs").join(study.name()));
-    firmcap::check_output_folder(&out)?;
+    study.check_output_folder(&out)?;
 
     let mut options = Options::default();
     options.gap = arguments.gap;

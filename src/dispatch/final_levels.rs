@@ -32,7 +32,7 @@ pub fn unreachable_final_levels(system: &System) -> Result<Vec<(usize, f64)>, So
         programme.cost[index] = programme.weight[last];
         programme.upper[index] = store.final_shortfall_mwh(&system.periods, 0.0);
     }
-    let solution = HighsEngine.relax(programme, &bounds, &Watch::NONE)?;
+    let solution = HighsEngine.solve(programme, &bounds, None, &Watch::NONE)?;
     let flows = Flows { programme, values: &solution.flows };
     let lacking = top_ups.iter().map(|&arc| flows.mwh(arc).sum::<f64>()).enumerate();
     Ok(lacking.filter(|&(_, mwh)| mwh > tolerance::DUST_MW).collect())

@@ -54,8 +54,8 @@ impl<'a> Formulation<'a> {
         for (plant, handle) in self.system.plants.iter().zip(&self.plants) {
             let units = |capacity_mw: f64| {
                 let units = (capacity_mw - plant.existing_mw) / plant::step_mw(plant);
-                let is_whole =
-                    (units - units.round()).abs() <= tolerance::WHOLE_LUMP * units.abs().max(1.0);
+                let is_whole = (units - units.round()).abs()
+                    <= tolerance::WHOLE_LUMP + 16.0 * f64::EPSILON * units.abs();
                 if is_whole { units.round() } else { units }
             };
             if let Some(investment) = handle.investment {

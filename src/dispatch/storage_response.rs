@@ -32,10 +32,15 @@ impl Horizon<'_> {
     fn slices(&self, t: usize) -> [(f64, f64); 3] {
         let (store, hours, weight) = (self.store, self.periods.hours[t], self.periods.weight[t]);
         let price = weight * self.prices[t];
+        let inflow_mwh = hours * store.inflow_mw.at(t);
+        // More than empties or fills the store is of no use, and an ample limit would cost digits.
         [
-            (price, hours * store.discharge_mw.at(t)),
-            (-weight * store.spill_cost, hours * store.inflow_mw.at(t)),
-            (price / store.efficiency, hours * store.efficiency * store.charge_mw.at(t)),
+            (price, (hours * store.discharge_mw.at(t)).min(store.energy_mwh + inflow_mwh)),
+            (-weight * store.spill_cost, inflow_mwh),
+            (
+                price / store.efficiency,
+                (hours * store.efficiency * store.charge_mw.at(t)).min(store.energy_mwh),
+            ),
         ]
     }
 

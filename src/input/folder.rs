@@ -35,9 +35,13 @@ impl Folder {
             if let Some(table_name) = files::table_name(&name) {
                 folder.add_table(&table_name, &entry, files, faults);
             } else if name.eq_ignore_ascii_case("series") {
-                folder.shared_series = SeriesFolder::read(&entry, files, faults);
+                folder.shared_series = SeriesFolder::read(&entry, true, files, faults);
                 years = files::entries(&entry).unwrap_or_default();
                 years.retain(|(_, path)| path.is_dir());
+            } else if entry.is_dir() && is_misplaced_series(&name) {
+                let help =
+                    "series are read from series/, and those of a weather year from series/YEAR/";
+                faults.warn(Fault::new(&entry, "this folder is ignored").help(help));
             } else if let Some(fault) = table_in_another_form(&name, &entry) {
                 faults.warn(fault);
             }
@@ -50,7 +54,8 @@ impl Folder {
             years = wanted.into_iter().filter_map(|year| faults.keep(find(year, &years))).collect();
             folder.shared_series.unreadable |= years.len() < count;
         }
-        let read = |(year, path): (_, PathBuf)| (year, SeriesFolder::read(&path, files, faults));
+        let read =
+            |(year, path): (_, PathBuf)| (year, SeriesFolder::read(&path, false, files, faults));
         folder.years = years.into_iter().map(read).collect();
         folder
     }
@@ -90,6 +95,12 @@ impl Folder {
             }
         }
     }
+}
+
+fn is_misplaced_series(folder: &str) -> bool {
+    folder.parse::<u32>().is_ok()
+        || folder.contains("series")
+        || spelling::near_miss(folder, ["series"]).is_some()
 }
 
 /// A file such as `plants.xlsx` or `plants.csv.txt` looks like an input, but is none.

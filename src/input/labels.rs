@@ -64,6 +64,8 @@ impl Label {
 }
 
 fn timestamp(text: &str) -> Option<NaiveDateTime> {
+    // Without this, 01-02-25 would be a day of the year 1.
+    text.as_bytes().get(..4).filter(|year| year.iter().all(u8::is_ascii_digit))?;
     let text = text.replacen('T', " ", 1);
     let with_clock = ["%Y-%m-%d %H:%M:%S%.f", "%Y-%m-%d %H:%M"].iter().find_map(|format| {
         let with_offset = || DateTime::parse_from_str(&text, &format!("{format}%#z"));
@@ -120,12 +122,24 @@ impl Labels {
         Ok(step.filter(|_| self.rows[0].time().is_some()).unwrap_or(1.0))
     }
 
+    /// A doubt about numbers that do not count in ones, as dates written as numbers do not.
+    pub fn doubtful_step(&self) -> Option<Fault> {
+        let [first, second] = self.rows.first_chunk()?;
+        let step =
+            second.distance_from(first).filter(|&step| step != 1.0 && first.time().is_none())?;
+        let message =
+            format!("the labels are {} apart, but each period is taken as one hour", step as f32);
+        Some(self.fault(second, message).help("for other lengths, use timestamps or periods.csv"))
+    }
+
     /// Checks that these are the labels of `reference`, in its order.
     pub fn check_against(&self, reference: &Self, calendar: Calendar) -> Result<(), Fault> {
         let (file, other) = (self.file.display(), reference.file.display());
         let (count, expected) = (self.rows.len(), reference.rows.len());
         if count != expected {
-            let message = format!("{file} has {count} periods, but {other} has {expected}");
+            let message = format!(
+                "the number of periods differs: {file} has {count}, but {other} has {expected}"
+            );
             let fault = self.fault(&self.rows[expected.min(count - 1)], message);
             return Err(fault.help("every series needs one row for each period"));
         }

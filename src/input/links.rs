@@ -15,7 +15,7 @@ pub fn read(sheet: &Sheet, context: &Context, network: &mut Network, faults: &mu
         let forward_mw = row.profile("forward_mw", context.series);
         let backward_mw = row.profile("backward_mw", context.series);
         let hurdle_cost = row.number("hurdle_cost");
-        if from? == to? {
+        if row.text("from")? == row.text("to")? {
             return row.refuse("to", "a link must join two different zones".into(), None);
         }
         let link = Link {

@@ -20,7 +20,7 @@ mod table;
 mod zones;
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub use fault::{Fault, printable, quoted};
 pub use study_file::{FORMAT, Settings};
@@ -37,6 +37,8 @@ use zones::ZoneNames;
 #[derive(Clone, Debug)]
 pub struct Input {
     pub settings: Settings,
+    /// The folder whose tables are all read as series, whether it exists or not.
+    pub series_folder: PathBuf,
     /// One system for each weather year, or a single one if there are none.
     pub systems: Vec<System>,
     /// For each store, the place of its `final_mwh`, as a fault without a message.
@@ -94,6 +96,7 @@ fn read_study(path: &Path, weather_years: &[String], faults: &mut Faults) -> Opt
     };
     Some(Input {
         settings: study.settings,
+        series_folder: inputs.canonicalize().unwrap_or(inputs.clone()).join("series"),
         systems,
         final_level_places: places.pop()?,
         digests: files.digests.into_iter().map(|(file, sum)| (name_of(&file), sum)).collect(),
@@ -112,7 +115,7 @@ struct Context<'a> {
 impl Context<'_> {
     fn period_name(&self, t: usize) -> String {
         let year = self.series.own.map(|(year, _)| year.as_str());
-        self.periods.map(|periods| period_name(periods, t, year)).unwrap_or_default()
+        self.periods.map_or("every period".into(), |periods| period_name(periods, t, year))
     }
 }
 

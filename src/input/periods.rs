@@ -17,7 +17,7 @@ pub struct Declared {
 /// Reads `periods.csv`.
 pub fn read(sheet: &Sheet, faults: &mut Faults) -> Option<Declared> {
     let table = &sheet.table;
-    if table.whole && table.rows.is_empty() {
+    if table.is_whole() && table.rows.is_empty() {
         faults.error(table.fault(&table.header, 0, "this table has no periods"));
     }
     let mut first_lines = HashMap::new();
@@ -32,7 +32,7 @@ pub fn read(sheet: &Sheet, faults: &mut Faults) -> Option<Declared> {
         }
         Some((label, (hours?, weight?)))
     });
-    if !table.whole || rows.is_empty() || rows.len() < table.rows.len() {
+    if !table.is_whole() || rows.is_empty() || rows.len() < table.rows.len() {
         return None;
     }
     let (rows, (hours, weight)) = rows.into_iter().unzip();
@@ -68,6 +68,7 @@ pub fn of_year(
         (Some(declared), _) => declared.periods.clone(),
         (None, Some(reference)) => {
             let hours = faults.keep(reference.even_step())?;
+            reference.doubtful_step().into_iter().for_each(|fault| faults.warn(fault));
             Periods::uniform(own.first().unwrap_or(reference).texts(), hours)
         }
         (None, None) => Periods::uniform(vec!["1".into()], 1.0),

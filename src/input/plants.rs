@@ -18,9 +18,10 @@ pub fn read_existing(
         let capacity_mw = row.number("capacity_mw");
         let must_run_mw = row.profile("must_run_mw", context.series);
         let max_retire_mw = row.number("max_retire_mw");
+        let needed_mw =
+            capacity_for_must_run(capacity_mw?, must_run_mw.as_ref()?, &mut row, context)?;
+        let room_mw = max_retire_mw?.min(capacity_mw? - needed_mw).max(0.0);
         let plant = Plant { existing_mw: capacity_mw?, must_run_mw: must_run_mw?, ..fleet? };
-        let free_mw = plant.existing_mw - capacity_for_must_run(&plant, &mut row, context)?;
-        let room_mw = max_retire_mw?.min(free_mw).max(0.0);
         Some(Plant { kind: PlantKind::Existing { room_mw }, ..plant })
     })
 }
@@ -74,24 +75,33 @@ fn fleet(row: &mut Row, context: &Context, names: &mut Names) -> Option<Plant> {
     })
 }
 
-/// The least capacity that delivers the must-run in every period, if the fleet has that much.
-fn capacity_for_must_run(plant: &Plant, row: &mut Row, context: &Context) -> Option<f64> {
+/// The least capacity that delivers the must-run in every period, if the fleet has that much. It
+/// reads its cells anew, so that it is checked whatever else is wrong with the row.
+fn capacity_for_must_run(
+    capacity_mw: f64,
+    must_run_mw: &Profile,
+    row: &mut Row,
+    context: &Context,
+) -> Option<f64> {
+    let availability = row.profile("availability", context.series)?;
+    let reliability = 1.0 - row.number("forced_outage_rate")?;
+    let is_steady =
+        matches!((must_run_mw, &availability), (Profile::Constant(_), Profile::Constant(_)));
     let mut needed_mw: f64 = 0.0;
-    for t in 0..context.periods?.count() {
-        let must_run_mw = plant.must_run_mw.at(t);
-        let available_mw = plant.existing_mw * plant.usable_share(t);
-        if must_run_mw > available_mw * (1.0 + tolerance::ROUNDING) {
+    for t in 0..if is_steady { 1 } else { context.periods?.count() } {
+        let (must_run_mw, share) = (must_run_mw.at(t), availability.at(t) * reliability);
+        if must_run_mw > capacity_mw * share * (1.0 + tolerance::ROUNDING) {
             let message = format!(
                 "{} must run at {must_run_mw} MW in {}, but only {} MW is available",
-                quoted(&plant.name),
+                quoted(row.text("plant").unwrap_or_default()),
                 context.period_name(t),
-                available_mw as f32,
+                (capacity_mw * share) as f32,
             );
             let help = "available is capacity_mw x availability x (1 - forced_outage_rate)";
             return row.refuse("must_run_mw", message, Some(help.into()));
         }
         if must_run_mw > 0.0 {
-            needed_mw = needed_mw.max(must_run_mw / plant.usable_share(t));
+            needed_mw = needed_mw.max(must_run_mw / share);
         }
     }
     Some(needed_mw)

@@ -9,6 +9,8 @@ pub enum Domain {
     Any,
     NotNegative,
     Positive,
+    /// Large enough for the solver to tell from zero.
+    Lump,
     /// From 0 to 1.
     Share,
     /// Above 0, up to 1.
@@ -22,6 +24,7 @@ impl Domain {
             Self::Any => true,
             Self::NotNegative => value >= 0.0,
             Self::Positive => value > 0.0,
+            Self::Lump => value >= 1e-6,
             Self::Share => (0.0..=1.0).contains(&value),
             Self::PositiveShare => value > 0.0 && value <= 1.0,
         }
@@ -33,6 +36,7 @@ impl Domain {
             Self::Any => "a number",
             Self::NotNegative => "zero or more",
             Self::Positive => "above zero",
+            Self::Lump => "at least 0.000001, or empty if divisible",
             Self::Share => "from 0 to 1",
             Self::PositiveShare => "above 0 and at most 1",
         }
@@ -86,7 +90,7 @@ impl Schema {
     }
 }
 
-use Domain::{Any, NotNegative, Positive, PositiveShare, Share};
+use Domain::{Any, Lump, NotNegative, Positive, PositiveShare, Share};
 
 pub const ZONES: Schema = Schema {
     name: "zones",
@@ -115,7 +119,7 @@ const FLEET: &[Column] = &[
     required("zone", Any),
     required("marginal_cost", Any),
     optional("technology", Any),
-    optional("unit_mw", Positive),
+    optional("unit_mw", Lump),
     with_default("availability", NotNegative, "1"),
     with_default("forced_outage_rate", Share, "0"),
     optional("repair_hours", NotNegative),

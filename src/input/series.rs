@@ -31,8 +31,8 @@ pub struct SeriesFolder {
 }
 
 impl SeriesFolder {
-    /// Reads every table in `folder`.
-    pub fn read(folder: &Path, files: &mut Files, faults: &mut Faults) -> Self {
+    /// Reads every table in `folder`. Folders within it are weather years if it `holds_years`.
+    pub fn read(folder: &Path, holds_years: bool, files: &mut Files, faults: &mut Faults) -> Self {
         let mut this = Self::default();
         for (name, path) in faults.keep(files::entries(folder)).unwrap_or_default() {
             if files::table_name(&name).is_some() {
@@ -40,9 +40,10 @@ impl SeriesFolder {
                     Some(table) => this.add(&table, faults),
                     None => this.unreadable = true,
                 }
-            } else if !path.is_dir() {
-                let fault = Fault::new(&path, "this file is ignored");
-                faults.warn(fault.help("series are read from .csv and .csv.gz files"));
+            } else if !(holds_years && path.is_dir()) {
+                let help =
+                    "series are read from .csv and .csv.gz files in series/ and series/YEAR/";
+                faults.warn(Fault::new(&path, "this is ignored").help(help));
             }
         }
         this
@@ -50,10 +51,10 @@ impl SeriesFolder {
 
     fn add(&mut self, table: &Table, faults: &mut Faults) {
         let header = &table.header;
-        let usable = table.whole && !table.rows.is_empty();
+        let usable = table.is_whole() && !table.rows.is_empty();
         if usable {
             self.labels.push(labels(table, faults));
-        } else if table.whole {
+        } else if table.is_whole() {
             faults.error(table.fault(header, 0, "this table has no periods"));
         }
         let lines: Arc<[usize]> = table.rows.iter().map(|row| row.line).collect();
@@ -168,6 +169,14 @@ impl YearSeries<'_> {
             return fault.help(format!("{} has it, but only for its own year", file.display()));
         }
         fault.message = format!("no series is named {}", quoted(name));
+        if let Some(labels) =
+            self.folders().flat_map(|folder| &folder.labels).find(|labels| labels.column == name)
+        {
+            return fault.help(format!(
+                "it is the first column of {}, which labels the periods",
+                labels.file.display()
+            ));
+        }
         let names = self.folders().flat_map(|folder| folder.series.keys().map(String::as_str));
         let nearest = spelling::nearest(name, names).and_then(|n| Some((n, self.file_of(n)?)));
         let numeric = name.starts_with(|c: char| c.is_ascii_digit() || c == '-');

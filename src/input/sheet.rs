@@ -68,9 +68,9 @@ impl Sheet {
         rows.filter_map(|record| read(Row { sheet: self, record, faults })).collect()
     }
 
-    /// Whether every row could be read and the table has this column.
-    pub fn has_all_of(&self, column: &str) -> bool {
-        self.table.whole && self.positions.contains_key(column)
+    /// Whether the table has this column.
+    pub fn has(&self, column: &str) -> bool {
+        self.positions.contains_key(column)
     }
 }
 

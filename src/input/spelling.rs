@@ -27,14 +27,17 @@ pub fn near_miss<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Op
     nearest(name, known.into_iter().filter(close))
 }
 
-/// The known name that `name` cuts short or adds to, as `unit` and `unit_gw` do to `unit_mw`.
+/// The known name that `name` cuts short or gives another unit, as `unit` and `unit_gw` do `unit_mw`.
 pub fn same_stem<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     const SHORTEST_STEM: usize = 4;
+    const UNITS: [&str; 11] =
+        ["kw", "mw", "gw", "tw", "eur", "usd", "gbp", "per", "pct", "size", "factor"];
     let written = letters_and_digits(name);
     let related = |other: &&str| {
         let stem = letters_and_digits(other.trim_end_matches("_mwh").trim_end_matches("_mw"));
+        let adds_a_unit = |rest: &str| UNITS.iter().any(|unit| rest.starts_with(unit));
         written.len().min(stem.len()) >= SHORTEST_STEM
-            && (written.starts_with(&stem) || stem.starts_with(&written))
+            && (stem.starts_with(&written) || written.strip_prefix(&stem).is_some_and(adds_a_unit))
     };
     nearest(name, known.into_iter().filter(related))
 }
@@ -63,6 +66,7 @@ mod tests {
     fn a_dropped_or_changed_unit_keeps_the_stem() {
         assert_eq!(same_stem("unit", KNOWN), Some("unit_mw"));
         assert_eq!(same_stem("marginal_cost_eur", KNOWN), Some("marginal_cost"));
+        assert_eq!(same_stem("unit_count", KNOWN), None);
         assert_eq!(same_stem("total", KNOWN), None);
     }
 }

@@ -39,26 +39,32 @@ pub fn read(sheet: &Sheet, context: &Context, faults: &mut Faults) -> Vec<(Store
 }
 
 fn boundary(row: &mut Row, energy_mwh: Option<f64>) -> Option<Boundary> {
-    let mut level = |column| match (row.optional_number(column)?, energy_mwh) {
-        (Some(level), Some(most)) if level > most => {
-            row.refuse(column, format!("{column} is {level}, above energy_mwh of {most}"), None)
+    let [initial, last, tail] =
+        ["initial_mwh", "final_mwh", "tail_initial_mwh"].map(|column| row.optional_number(column));
+    let mut sound = Some(());
+    for (column, level) in [("initial_mwh", initial), ("final_mwh", last)] {
+        if let Some((level, most)) =
+            level.flatten().zip(energy_mwh).filter(|(level, most)| level > most)
+        {
+            sound = row.refuse(
+                column,
+                format!("{column} is {level}, above energy_mwh of {most}"),
+                None,
+            );
         }
-        (level, _) => Some(level),
-    };
-    let (initial, last) = (level("initial_mwh"), level("final_mwh"));
-    let tail = row.optional_number("tail_initial_mwh");
-    if let Some(initial_mwh) = initial? {
-        let final_mwh = last?.unwrap_or(initial_mwh);
-        return Some(Boundary::Given { initial_mwh, final_mwh, tail_initial_mwh: tail? });
     }
-    let mut boundary = last.and(tail).map(|_| Boundary::Cyclic);
-    for (column, value) in [("final_mwh", last), ("tail_initial_mwh", tail)] {
-        if value.flatten().is_some() {
+    for (column, level) in [("final_mwh", last), ("tail_initial_mwh", tail)] {
+        if initial == Some(None) && level.flatten().is_some() {
             let help = "without initial_mwh the level ends where it began: give it, or empty this";
-            boundary = row.refuse(column, format!("{column} needs initial_mwh"), Some(help.into()));
+            sound = row.refuse(column, format!("{column} needs initial_mwh"), Some(help.into()));
         }
     }
-    boundary
+    let (_, final_mwh, tail_initial_mwh) = (sound?, last?, tail?);
+    Some(initial?.map_or(Boundary::Cyclic, |initial_mwh| Boundary::Given {
+        initial_mwh,
+        final_mwh: final_mwh.unwrap_or(initial_mwh),
+        tail_initial_mwh,
+    }))
 }
 
 fn check_final_level(store: &Store, row: &mut Row, context: &Context) -> Option<()> {

@@ -37,8 +37,8 @@ pub struct Table {
     pub path: PathBuf,
     pub header: Record,
     pub rows: Vec<Record>,
-    /// Whether every row could be read.
-    pub whole: bool,
+    /// The rows that do not fit the header. Their faults have been recorded.
+    pub misfits: Vec<Record>,
 }
 
 impl Table {
@@ -49,25 +49,26 @@ impl Table {
         let empty = || Fault::new(path, "this table has no header").on_line(1).in_column(1);
         let header = faults.keep(records.next().ok_or_else(empty))?;
         faults.keep(check_separator(path, &header))?;
-        let mut table = Self { path: path.into(), header, rows: Vec::new(), whole: true };
-        let mut misfits = 0;
+        let mut table = Self { path: path.into(), header, rows: Vec::new(), misfits: Vec::new() };
         for record in records {
-            match table.misfit(&record) {
-                None => table.rows.push(record),
-                Some(fault) => {
-                    misfits += 1;
-                    if misfits <= MOST_FAULTS_OF_A_KIND {
-                        faults.error(fault);
-                    }
-                }
+            let Some(fault) = table.misfit(&record) else {
+                table.rows.push(record);
+                continue;
+            };
+            table.misfits.push(record);
+            if table.misfits.len() <= MOST_FAULTS_OF_A_KIND {
+                faults.error(fault);
             }
         }
-        if misfits > MOST_FAULTS_OF_A_KIND {
-            let more = misfits - MOST_FAULTS_OF_A_KIND;
+        if let more @ 1.. = table.misfits.len().saturating_sub(MOST_FAULTS_OF_A_KIND) {
             faults.error(Fault::new(path, format!("{more} more rows do not fit the header")));
         }
-        table.whole = misfits == 0;
         Some(table)
+    }
+
+    /// Whether every row could be read.
+    pub fn is_whole(&self) -> bool {
+        self.misfits.is_empty()
     }
 
     /// A fault at the cell of `record` in the column at `index`.
@@ -89,7 +90,7 @@ impl Table {
     /// A row may have empty cells to spare, but a short one may have been cut off.
     fn misfit(&self, record: &Record) -> Option<Fault> {
         let (cells, columns) = (record.width(), self.header.filled_width());
-        let message = format!("this row has {cells} cells, but the header has {columns}");
+        let message = format!("the header has {columns} columns, but this row has {cells}");
         if cells < columns {
             let help = "give every column a cell, even an empty one, and close every quote";
             Some(self.fault(record, cells, message).help(help))

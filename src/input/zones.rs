@@ -16,7 +16,7 @@ const RESERVED_NAMES: [&str; 2] = ["weather_year", "period"];
 pub struct ZoneNames {
     /// `None` for a zone whose row is at fault.
     ids: HashMap<String, Option<ZoneId>>,
-    /// Whether the names are all there, so that any other name is a fault of its own.
+    /// Whether the table could be read, so that any other name is a fault of its own.
     complete: bool,
 }
 
@@ -44,11 +44,16 @@ pub fn read(
     faults: &mut Faults,
 ) -> (Network, ZoneNames) {
     let table = &sheet.table;
-    if table.whole && table.rows.is_empty() {
+    if table.is_whole() && table.rows.is_empty() {
         faults.error(table.fault(&table.header, 0, "a study needs at least one zone"));
     }
     let mut network = Network::new();
-    let mut zones = ZoneNames { ids: HashMap::new(), complete: sheet.has_all_of("zone") };
+    let mut zones = ZoneNames { ids: HashMap::new(), complete: sheet.has("zone") };
+    // Any cell of a row that does not fit, or any line of an unclosed quote, may name a zone.
+    let cells = table.misfits.iter().flat_map(|row| (0..row.width()).map(|index| row.cell(index)));
+    zones.ids.extend(
+        cells.flat_map(|cell| cell.split([',', '\n'])).map(|name| (name.trim().into(), None)),
+    );
     let mut names = Names::default();
     sheet.read(faults, |mut row| {
         let name = row.new_name("zone", &mut names);

@@ -1,45 +1,12 @@
 //! Marginal prices: the lowest duals of the balances with the lumps fixed.
 
-use crate::dispatch::plant::Response;
+use super::lowest;
 use crate::dispatch::{Dispatch, Formulation, Prices};
-use crate::solver::{Solution, lowest_duals};
-use crate::system::Plant;
-use crate::tolerance;
+use crate::solver::Solution;
 
-/// The uncapped marginal prices of a plan's dispatch.
-///
-/// Divisible capacity stays a choice. If the lowest prices at fixed capacity would not pay for
-/// it, the solver's duals are kept wherever it earns its margin, and the rest are the lowest that
-/// go with them.
+/// The uncapped marginal prices of a plan. Divisible capacity stays a choice, and so breaks even.
 pub fn prices(formulation: &Formulation, solution: &Solution, dispatch: &Dispatch) -> Prices {
-    let (system, programme) = (formulation.system, &formulation.programme);
-    let periods = &system.periods;
-    let lowest_above = |floor| formulation.prices(&lowest_duals(programme, solution, floor));
-    let no_floor = || vec![f64::NEG_INFINITY; solution.duals.len()];
-    let lowest = lowest_above(no_floor());
-
-    let fleets = system.plants.iter().zip(&dispatch.capacity_mw);
-    let could_shrink = fleets.filter(|&(plant, &capacity_mw)| {
-        plant.unit_mw.is_none()
-            && capacity_mw > plant.capacity_range().least_mw + tolerance::DUST_MW
-    });
-    let could_shrink: Vec<&Plant> = could_shrink.map(|(plant, _)| plant).collect();
-    let loses = |plant: &&Plant| {
-        Response::new(plant, periods, lowest.of(plant.zone)).gain_per_mw(plant, 0.0) < 0.0
-    };
-    if !could_shrink.iter().any(loses) {
-        return lowest;
-    }
-    let mut floor = no_floor();
-    for plant in could_shrink {
-        for t in (0..periods.count()).filter(|&t| plant.usable_share(t) > 0.0) {
-            let node = formulation.balance(plant.zone, t);
-            if solution.duals[node] > periods.weight[t] * plant.marginal_cost.at(t) {
-                floor[node] = solution.duals[node];
-            }
-        }
-    }
-    lowest_above(floor)
+    lowest::prices(formulation, solution, dispatch, |plant| plant.unit_mw.is_none())
 }
 
 /// The prices, cut at `cap`.

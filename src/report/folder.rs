@@ -15,20 +15,22 @@ use crate::Error;
 pub const SUMMARY: &str = "summary.json";
 const WORK: &str = ".firmcap-unfinished";
 
-/// Checks that [`Results::write`](crate::Results::write) could write to `folder`, so that a long
-/// run does not end with nowhere to go.
-///
-/// # Errors
-/// [`Error::Usage`] if a file that firmcap did not write is in the way, and [`Error::Write`] if
-/// the folder cannot be written.
-pub fn check_output_folder(folder: impl AsRef<Path>) -> Result<(), Error> {
-    let folder = folder.as_ref();
+/// Checks that results could be written to `folder`, and would not become part of the study.
+pub fn check(folder: &Path, series_folder: &Path) -> Result<(), Error> {
     if folder.is_dir() {
         Exchange::begin(folder)?;
     } else if folder.exists() {
         return Err(Error::Usage(format!("{} is a file, not a folder", folder.display())));
     }
-    let existing = folder.ancestors().find(|path| path.exists()).unwrap_or(Path::new("."));
+    let absolute = std::path::absolute(folder).map_err(Error::writing(folder))?;
+    let existing = absolute.ancestors().find(|path| path.exists()).unwrap_or(&absolute);
+    let real = existing.canonicalize().map_err(Error::writing(folder))?;
+    if real.join(absolute.strip_prefix(existing).unwrap_or(folder)).starts_with(series_folder) {
+        return Err(Error::Usage(format!(
+            "results in {} would be read as series; choose another folder",
+            folder.display()
+        )));
+    }
     tempfile::tempfile_in(existing).map(drop).map_err(Error::writing(folder))
 }
 
@@ -172,7 +174,7 @@ mod tests {
             for &(from, name, to) in &steps[..done] {
                 move_files([name], &place(from), &place(to)).unwrap();
             }
-            check_output_folder(folder).unwrap();
+            check(folder, Path::new("series")).unwrap();
             assert_eq!(contents(folder), before, "after {done} steps");
         }
     }

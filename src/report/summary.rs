@@ -218,7 +218,7 @@ impl Summary<'_> {
     }
 }
 
-/// Says what a limit did to a run, if anything.
+/// Says what a limit or a fallback did to a run, if anything.
 fn limits(run: &Run, f: &mut Formatter<'_>) -> fmt::Result {
     let year = run
         .weather_year
@@ -237,6 +237,9 @@ fn limits(run: &Run, f: &mut Formatter<'_>) -> fmt::Result {
             "STOPPED {why}{year}: a plan up to {} cheaper may exist.",
             numbers::gap(run.gap)
         )?;
+    }
+    if let Some(why) = &run.fallback {
+        writeln!(f, "HiGHS took over from the fast engine{year}: {}.", printable(why))?;
     }
     if !run.not_computed.is_empty() {
         writeln!(f, "NOT COMPUTED{year}: {}.", run.not_computed.join(", ").replace('_', " "))?;

@@ -64,6 +64,7 @@ fn run(run: &Run) -> Value {
         "weather_year": run.weather_year,
         "status": run.status.to_string(),
         "solver": run.solver.to_string(),
+        "fallback": run.fallback,
         "total_cost": rounded(run.total_cost),
         "lower_bound": rounded(run.lower_bound),
         "gap": rounded(run.gap),

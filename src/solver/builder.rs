@@ -14,8 +14,12 @@ pub struct Builder<'a> {
 impl<'a> Builder<'a> {
     /// An empty programme over periods of these lengths and weights.
     pub fn new(hours: &[f64], weight: &[f64]) -> Self {
-        let programme =
-            FlowProgramme { hours: hours.into(), weight: weight.into(), ..Default::default() };
+        let programme = FlowProgramme {
+            hours: hours.into(),
+            weight: weight.into(),
+            horizons: std::iter::once(0..hours.len()).collect(),
+            ..Default::default()
+        };
         Self { programme, demands: Vec::new(), terms: Vec::new() }
     }
 

@@ -20,9 +20,9 @@ use crate::tolerance;
 pub enum Arrival {
     /// In the period in which it leaves.
     Now,
-    /// In the next period. What leaves the last period is gone.
+    /// In the next period. What leaves a horizon's last period is gone.
     Next,
-    /// In the next period, and from the last period in the first.
+    /// In the next period, and from a horizon's last period in its first.
     NextCyclic,
 }
 
@@ -102,6 +102,8 @@ pub struct FlowProgramme {
     pub hours: Vec<f64>,
     /// The weight of each period, which sets the scale of its costs.
     pub weight: Vec<f64>,
+    /// The runs of periods that follow each other, such as the weather years that share one plan.
+    pub horizons: Vec<Range<usize>>,
     /// The number of nodes in one period.
     pub nodes: usize,
     /// The arcs of one period.
@@ -136,6 +138,19 @@ impl FlowProgramme {
         t * self.arcs.len() + a
     }
 
+    /// The period and the arc at `index` among all arcs.
+    #[inline]
+    pub fn arc_of(&self, index: usize) -> (usize, &Arc) {
+        (index / self.arcs.len(), &self.arcs[index % self.arcs.len()])
+    }
+
+    /// Every horizon, cut into runs of at most `length` periods.
+    pub fn blocks(&self, length: usize) -> impl Iterator<Item = Range<usize>> {
+        self.horizons.iter().flat_map(move |horizon| {
+            horizon.clone().step_by(length).map(move |start| start..horizon.end.min(start + length))
+        })
+    }
+
     /// The position of `node` of period `t` among all nodes.
     #[inline]
     pub fn node_at(&self, t: usize, node: usize) -> usize {
@@ -149,14 +164,19 @@ impl FlowProgramme {
         })
     }
 
+    #[inline]
+    fn horizon_of(&self, t: usize) -> &Range<usize> {
+        &self.horizons[self.horizons.partition_point(|horizon| horizon.end <= t)]
+    }
+
     /// The period in which a flow that leaves in period `t` arrives.
     #[inline]
     pub fn arrival(&self, t: usize, arc: &Arc) -> Option<usize> {
         match arc.arrival {
             Arrival::Now => Some(t),
-            _ if t + 1 < self.periods() => Some(t + 1),
+            _ if t + 1 < self.horizon_of(t).end => Some(t + 1),
             Arrival::Next => None,
-            Arrival::NextCyclic => Some(0),
+            Arrival::NextCyclic => Some(self.horizon_of(t).start),
         }
     }
 
@@ -165,9 +185,9 @@ impl FlowProgramme {
     pub fn departure(&self, t: usize, arc: &Arc) -> Option<usize> {
         match arc.arrival {
             Arrival::Now => Some(t),
-            _ if t > 0 => Some(t - 1),
+            _ if t > self.horizon_of(t).start => Some(t - 1),
             Arrival::Next => None,
-            Arrival::NextCyclic => Some(self.periods() - 1),
+            Arrival::NextCyclic => Some(self.horizon_of(t).end - 1),
         }
     }
 
@@ -196,6 +216,15 @@ impl FlowProgramme {
         tolerance::DUST_MW * self.hours[t] + rounding
     }
 
+    /// For each arc of a period, its widening, if its investment is one to `keep`.
+    pub fn widenings_by_arc(&self, keep: impl Fn(usize) -> bool) -> Vec<Option<&Widening>> {
+        let mut widenings = vec![None; self.arcs.len()];
+        for widening in self.widenings.iter().filter(|widening| keep(widening.investment)) {
+            widenings[widening.arc] = Some(widening);
+        }
+        widenings
+    }
+
     /// The upper limit of every arc under `investments`.
     pub fn upper_with(&self, investments: &[f64]) -> Vec<f64> {
         let mut upper = self.upper.clone();
@@ -207,6 +236,20 @@ impl FlowProgramme {
             }
         }
         upper
+    }
+
+    /// The demand of every node that `flows` leave unmet.
+    pub fn unmet_demand(&self, flows: &[f64]) -> Vec<f64> {
+        // Levels are summed apart: those of a vast lake cancel exactly, but would round all else.
+        let (mut unmet, mut levels) = (self.demand.clone(), vec![0.0; self.demand.len()]);
+        for (index, t, arc) in self.arcs_in(0..self.periods()) {
+            let (from, to) = self.ends(t, arc);
+            let sums = if arc.arrival == Arrival::Now { &mut unmet } else { &mut levels };
+            from.into_iter().for_each(|node| sums[node] += flows[index]);
+            to.into_iter().for_each(|node| sums[node] -= arc.gain * flows[index]);
+        }
+        unmet.iter_mut().zip(levels).for_each(|(unmet, level)| *unmet += level);
+        unmet
     }
 
     /// The total cost of a solution.

@@ -10,19 +10,11 @@ use crate::tolerance;
 pub struct HighsEngine;
 
 impl Engine for HighsEngine {
-    fn relax(
+    fn solve(
         &self,
         programme: &FlowProgramme,
         bounds: &[Bounds],
-        watch: &Watch,
-    ) -> Result<Solution, SolveError> {
-        WholeHorizon::solve(programme, bounds, watch)
-    }
-
-    fn dispatch(
-        &self,
-        programme: &FlowProgramme,
-        bounds: &[Bounds],
+        _near: Option<&Solution>,
         watch: &Watch,
     ) -> Result<Solution, SolveError> {
         WholeHorizon::solve(programme, bounds, watch)
@@ -38,7 +30,7 @@ impl Engine for HighsEngine {
     ) -> Result<Found, SolveError> {
         let dispatch = |investments: &[f64], round: fn(f64) -> f64| {
             let fixed = programme.with_whole_fixed(bounds, investments, round);
-            self.dispatch(programme, &fixed, &watch.unlimited())
+            self.solve(programme, &fixed, None, &watch.unlimited())
         };
         // A first plan: HiGHS alone may find none before a limit. Rounding up only adds capacity,
         // so it serves whatever the hull serves.

@@ -109,6 +109,32 @@ pub struct Model {
     listener: Rc<Cell<*const c_void>>,
 }
 
+/// The status of each column and row in a simplex solution.
+#[derive(Clone, Debug)]
+pub struct Basis {
+    columns: Vec<sys::HighsInt>,
+    rows: Vec<sys::HighsInt>,
+}
+
+impl Basis {
+    /// A guess from each column's place between its limits. HiGHS completes it to a basis.
+    pub fn guess(columns: impl Iterator<Item = Status>, rows: usize) -> Self {
+        let columns = columns.map(|status| match status {
+            Status::Lower => sys::kHighsBasisStatusLower,
+            Status::Inside => sys::kHighsBasisStatusBasic,
+            Status::Upper => sys::kHighsBasisStatusUpper,
+        });
+        Self { columns: columns.collect(), rows: vec![sys::kHighsBasisStatusLower; rows] }
+    }
+}
+
+/// Where a column is between its limits.
+pub enum Status {
+    Lower,
+    Inside,
+    Upper,
+}
+
 /// What the callback needs.
 struct Listener<'a> {
     watch: &'a Watch<'a>,
@@ -134,6 +160,42 @@ impl Model {
                 null(),
             )
         };
+    }
+
+    /// Starts the next simplex solve from the basis of a programme with the same rows and columns.
+    pub fn set_basis(&mut self, basis: &Basis) {
+        assert_eq!(
+            (basis.columns.len(), basis.rows.len()),
+            (self.inner.num_cols(), self.inner.num_rows())
+        );
+        // SAFETY: HiGHS reads one status for each column and each row.
+        unsafe {
+            sys::Highs_setBasis(
+                self.inner.as_mut_ptr(),
+                basis.columns.as_ptr(),
+                basis.rows.as_ptr(),
+            )
+        };
+    }
+
+    /// The basis of a linear programme that has been solved.
+    pub fn basis(&self) -> Basis {
+        let mut basis =
+            Basis { columns: vec![0; self.inner.num_cols()], rows: vec![0; self.inner.num_rows()] };
+        // SAFETY: HiGHS writes one status for each column and each row.
+        unsafe {
+            sys::Highs_getBasis(
+                self.inner.as_ptr(),
+                basis.columns.as_mut_ptr(),
+                basis.rows.as_mut_ptr(),
+            )
+        };
+        basis
+    }
+
+    /// The objective at [`Model::columns`].
+    pub fn objective(&self) -> f64 {
+        self.info(c"objective_function_value").unwrap_or(f64::INFINITY)
     }
 
     /// Solves to optimality, or until `watch` is over.

@@ -1,9 +1,13 @@
 //! Programmes, and how they are solved. Nothing here knows what a plant or a price is.
 
+mod benders;
 mod builder;
 pub mod cover;
+mod crossover;
+mod fast_engine;
 mod flow;
 mod highs_engine;
+mod interior;
 mod linear;
 mod lowest_duals;
 mod tidy;
@@ -11,6 +15,7 @@ mod watch;
 mod whole_horizon;
 
 pub use builder::Builder;
+pub use fast_engine::FastEngine;
 pub use flow::{Arc, Arrival, Bounds, FlowProgramme, Investment, Solution, Terms};
 pub use highs_engine::HighsEngine;
 pub use lowest_duals::lowest_duals;
@@ -31,7 +36,7 @@ pub enum SolveError {
 /// The best plan of a search.
 #[derive(Clone, Debug)]
 pub struct Found {
-    /// What [`Engine::dispatch`] gives with the plan's whole investments fixed.
+    /// What [`Engine::solve`] gives with the plan's whole investments fixed.
     pub solution: Solution,
     /// No plan costs less.
     pub lower_bound: f64,
@@ -39,19 +44,14 @@ pub struct Found {
 
 /// A way to solve a [`FlowProgramme`]. Whatever it returns is checked afterwards without it.
 pub trait Engine: Sync {
-    /// The least cost when every investment may take any value within its bounds.
-    fn relax(
+    /// The least cost when every investment may take any value within its bounds. The solution is
+    /// exact enough to tell every flow at a limit from one beside it. The engine may start from
+    /// `near`, the solution within other bounds.
+    fn solve(
         &self,
         programme: &FlowProgramme,
         bounds: &[Bounds],
-        watch: &Watch,
-    ) -> Result<Solution, SolveError>;
-
-    /// As [`Engine::relax`], and exact enough to tell every flow at a limit from one beside it.
-    fn dispatch(
-        &self,
-        programme: &FlowProgramme,
-        bounds: &[Bounds],
+        near: Option<&Solution>,
         watch: &Watch,
     ) -> Result<Solution, SolveError>;
 
@@ -66,3 +66,6 @@ pub trait Engine: Sync {
         watch: &Watch,
     ) -> Result<Found, SolveError>;
 }
+
+#[cfg(test)]
+mod tests;

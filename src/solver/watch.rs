@@ -52,12 +52,14 @@ pub struct Watch<'a> {
     pub deadline: Option<Instant>,
     pub interrupted: &'a (dyn Fn() -> bool + Sync),
     pub report: &'a (dyn Fn(Phase, Standing) + Sync),
+    /// Hears how far the linear programme in hand has come, from 0 to 1.
+    pub advance: &'a (dyn Fn(f64) + Sync),
 }
 
 impl Watch<'_> {
     /// No limit and no reports.
     pub const NONE: Watch<'static> =
-        Watch { deadline: None, interrupted: &|| false, report: &|_, _| {} };
+        Watch { deadline: None, interrupted: &|| false, report: &|_, _| {}, advance: &|_| {} };
 
     /// Whether the work should stop now.
     pub fn is_over(&self) -> bool {
@@ -72,7 +74,7 @@ impl Watch<'_> {
 
     /// The same reports without any limit, for work that must be finished.
     pub fn unlimited(&self) -> Self {
-        Self { report: self.report, ..Watch::NONE }
+        Self { report: self.report, advance: self.advance, ..Watch::NONE }
     }
 
     /// Reports a phase and what is known in it.

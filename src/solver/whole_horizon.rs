@@ -69,10 +69,7 @@ impl<'a> WholeHorizon<'a> {
             linear.row(demand, demand);
         }
 
-        let mut widening_of = vec![None; programme.arcs.len()];
-        for widening in programme.widenings.iter().filter(|w| bounds[w.investment].is_open()) {
-            widening_of[widening.arc] = Some(widening);
-        }
+        let widening_of = programme.widenings_by_arc(|investment| bounds[investment].is_open());
         let mut investment_entries = vec![Vec::new(); bounds.len()];
         let mut columns = Vec::new();
         for (index, t, arc) in all_arcs().filter(|&(index, ..)| is_open(index)) {
@@ -84,9 +81,11 @@ impl<'a> WholeHorizon<'a> {
                 investment_entries[widening.investment].push((row, -widening.per_unit[t] / hours));
                 (row, 1.0)
             });
+            // A bound that repeats the row only slows the simplex method.
+            let upper = if capacity_entry.is_some() { f64::INFINITY } else { upper[index] };
             linear.column(
                 programme.cost[index] * hours / money_unit,
-                (programme.lower[index] / hours, upper[index] / hours),
+                (programme.lower[index] / hours, upper / hours),
                 false,
                 entries(programme, t, arc).chain(capacity_entry),
             );

@@ -138,8 +138,8 @@ impl<'a> Audit<'a> {
     ) -> Checked {
         for (plant, capacity_mw) in self.system.plants.iter().zip(&dispatch.capacity_mw) {
             let CapacityRange { least_mw, most_mw } = range(plant);
-            let within = (least_mw - tolerance::RESIDUAL..=most_mw + tolerance::RESIDUAL)
-                .contains(capacity_mw);
+            let slack_mw = tolerance::RESIDUAL + tolerance::ROUNDING * most_mw;
+            let within = (least_mw - slack_mw..=most_mw + slack_mw).contains(capacity_mw);
             self.require(within, || format!("{} is outside its limits", quoted(&plant.name)))?;
         }
         self.largest_residual = self.largest_residual.max(residuals.largest);

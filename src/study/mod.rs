@@ -17,6 +17,8 @@ pub use results::{Fleet, Offer, Quantity, Results, Run, Schedule, Settlement, St
 
 use crate::Error;
 use crate::input::{self, Fault, Input};
+use crate::solver::FastEngine;
+use crate::system::System;
 use year::Year;
 
 /// A study that has been read and found valid. It displays as a description of its system.
@@ -99,6 +101,7 @@ impl Study {
             runs,
             name: self.name.clone(),
             settings: self.input.settings.clone(),
+            series_folder: self.input.series_folder.clone(),
             options: options.clone(),
             digests: self.input.digests.clone(),
         })
@@ -113,7 +116,9 @@ impl Study {
         threads: usize,
     ) -> Result<Vec<Outcome>, Error> {
         let systems = &self.input.systems;
-        let lanes = threads.min(systems.len());
+        let fitting =
+            MOST_SCHEDULED_VALUES / systems.iter().map(System::scheduled_values).max().unwrap_or(1);
+        let lanes = threads.min(systems.len()).min(fitting.max(1));
         let (next, failed) = (AtomicUsize::new(0), AtomicBool::new(false));
         let work = || {
             let mut outcomes = Vec::new();
@@ -121,7 +126,8 @@ impl Study {
             while next.load(Ordering::Relaxed) == 0 || !ended() {
                 let index = next.fetch_add(1, Ordering::Relaxed);
                 let Some(system) = systems.get(index) else { break };
-                let outcome = Year { input: &self.input, system, options, observer }.run();
+                let outcome =
+                    Year { input: &self.input, system, options, observer }.run(&FastEngine);
                 failed.fetch_or(outcome.is_err(), Ordering::Relaxed);
                 outcomes.push((index, outcome));
             }
@@ -143,6 +149,10 @@ impl Study {
         }))
     }
 }
+
+/// Weather years run side by side only while they have this many values to schedule between them.
+/// That is about 6 GB of work, and two years of all Europe.
+const MOST_SCHEDULED_VALUES: usize = 22_000_000;
 
 /// More threads than this only take memory.
 const MOST_THREADS: usize = 256;

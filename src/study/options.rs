@@ -46,6 +46,9 @@ pub enum Solver {
     Auto,
     /// One HiGHS programme for the whole horizon.
     Highs,
+    /// An interior-point method over time, and Benders decomposition over days. On numerical
+    /// trouble it falls back to HiGHS.
+    Fast,
 }
 
 impl fmt::Display for Solver {
@@ -53,6 +56,7 @@ impl fmt::Display for Solver {
         f.pad(match self {
             Self::Auto => "auto",
             Self::Highs => "highs",
+            Self::Fast => "fast",
         })
     }
 }
@@ -61,7 +65,7 @@ impl FromStr for Solver {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        let all = [Self::Auto, Self::Highs];
+        let all = [Self::Auto, Self::Fast, Self::Highs];
         let names =
             || format!("the solvers are {}", all.map(|solver| solver.to_string()).join(", "));
         all.into_iter().find(|solver| solver.to_string() == name).ok_or_else(names)
@@ -82,12 +86,17 @@ pub struct Progress {
     pub lower_bound: Option<f64>,
     /// The share of `best_cost` that lies above `lower_bound`.
     pub gap: Option<f64>,
+    /// If a long linear programme is being solved, how far it has come, from 0 to 1.
+    pub solved: Option<f64>,
 }
 
 /// Follows a run. It is called often and from several threads, so it should return quickly.
 pub trait Observer: Sync {
     /// Hears of progress.
     fn progress(&self, _progress: &Progress) {}
+
+    /// Hears that the fast engine gave no proven answer, and why, before HiGHS takes over.
+    fn falling_back(&self, _weather_year: Option<&str>, _why: &str) {}
 
     /// Returns true to end the search. The best plan so far is then settled, and weather years
     /// that have not begun are left out.

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::path::PathBuf;
 
 use super::{Options, Solver};
 use crate::auction::Auction;
@@ -18,6 +19,7 @@ pub struct Results {
     pub skipped_weather_years: Vec<String>,
     pub(crate) name: String,
     pub(crate) settings: Settings,
+    pub(crate) series_folder: PathBuf,
     pub(crate) options: Options,
     pub(crate) digests: BTreeMap<String, String>,
 }
@@ -66,6 +68,8 @@ pub struct Run {
     pub status: Status,
     /// The engine that gave the answer.
     pub solver: Solver,
+    /// If the fast engine was tried and HiGHS had to take over, why.
+    pub fallback: Option<String>,
     /// The fixed costs of all capacity kept or built, and the costs of operation and lost load.
     pub total_cost: f64,
     /// No plan in whole lumps costs less.

@@ -1,5 +1,6 @@
 //! The whole job for one weather year: plan, prices, settlement, auctions and checks.
 
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
@@ -12,12 +13,14 @@ use crate::input::{Fault, Input, period_name, quoted};
 use crate::plan::{self, Plan};
 use crate::pricing::{convex_hull, marginal};
 use crate::settlement::{Ledger, Scheme};
-use crate::solver::{HighsEngine, Phase, Solution, SolveError, Standing, Watch, relative_gap};
+use crate::solver::{
+    Engine, FastEngine, HighsEngine, Phase, SolveError, Standing, Watch, relative_gap,
+};
 use crate::system::{CapacityRange, Plant, System};
 use crate::{Error, tolerance};
 
-/// However short the time limit, a zone's auctions may search this long. They seldom need a tenth.
-const LEAST_AUCTION_TIME: Duration = Duration::from_secs(2);
+/// However little time is left, a zone's auctions may search this long. They seldom need a tenth.
+const LEAST_AUCTION_TIME: Duration = Duration::from_secs(1);
 
 /// One weather year of a study, and how to run it.
 pub struct Year<'a> {
@@ -35,28 +38,51 @@ struct Relaxation {
 }
 
 impl Year<'_> {
-    /// Does the job.
-    pub fn run(&self) -> Result<Run, Error> {
-        let report = |phase, Standing { best_cost, lower_bound }| {
+    /// Does the job, with `fast` as the fast engine. If that gives no answer that passes the
+    /// checks, HiGHS does the job again in the time that is left.
+    pub fn run(&self, fast: &dyn Engine) -> Result<Run, Error> {
+        let latest = Mutex::new((Phase::ConvexHull, Standing::default()));
+        let tell = |(phase, Standing { best_cost, lower_bound }), solved| {
             let weather_year = self.system.weather_year.clone();
             let gap = best_cost.zip(lower_bound).map(|(cost, bound)| relative_gap(cost, bound));
-            self.observer.progress(&Progress { weather_year, phase, best_cost, lower_bound, gap });
+            self.observer.progress(&Progress {
+                weather_year,
+                phase,
+                best_cost,
+                lower_bound,
+                gap,
+                solved,
+            });
+        };
+        let latest = || latest.lock().unwrap_or_else(PoisonError::into_inner);
+        let report = |phase, standing| {
+            *latest() = (phase, standing);
+            tell((phase, standing), None);
         };
         let watch = Watch {
             deadline: self.options.time_limit.and_then(|limit| Instant::now().checked_add(limit)),
             interrupted: &|| self.observer.should_stop(),
             report: &report,
+            advance: &|share| tell(*latest(), Some(share)),
         };
         let formulation = Formulation::new(self.system);
-        let plan = plan::find(
-            &HighsEngine,
-            &formulation,
-            self.options.gap,
-            self.options.continuous,
-            &watch,
-        );
-        let plan = plan.map_err(|error| self.explain(error))?;
-        let run = self.settle(&formulation, plan, Solver::Highs, &watch)?;
+        let attempt = |solver, engine: &dyn Engine| {
+            let plan =
+                plan::find(engine, &formulation, self.options.gap, self.options.continuous, &watch);
+            self.settle(&formulation, plan.map_err(|error| self.explain(error))?, solver, &watch)
+        };
+        let is_fast = match self.options.solver {
+            Solver::Auto => FastEngine::suits(&formulation.programme),
+            chosen => chosen == Solver::Fast,
+        };
+        let run = match is_fast.then(|| attempt(Solver::Fast, fast)) {
+            None => attempt(Solver::Highs, &HighsEngine)?,
+            Some(Err(Error::Solver(why) | Error::Check(why))) => {
+                self.observer.falling_back(self.system.weather_year.as_deref(), &why);
+                Run { fallback: Some(why), ..attempt(Solver::Highs, &HighsEngine)? }
+            }
+            Some(outcome) => outcome?,
+        };
         watch.tell(Phase::Done, Some(run.total_cost), Some(run.lower_bound));
         Ok(run)
     }
@@ -88,13 +114,17 @@ impl Year<'_> {
         let mut settlements =
             vec![Settlement { scheme: Scheme::Marginal, accounts: ledger.accounts(|_| 0.0) }];
 
-        let mut prove = |name, solution: Option<Solution>, range| {
-            solution
-                .map(|solution| self.prove(name, formulation, &solution, range, &mut audit))
-                .transpose()
-        };
-        let mut hull = prove("convex-hull", plan.hull, Plant::capacity_range)?;
-        let mut continuous = prove("continuous", plan.continuous, Plant::continuous_range)?;
+        let hull = plan.hull.map(|solution| {
+            let relaxed = formulation.dispatch(&solution);
+            let prices = convex_hull::prices(formulation, &solution, &relaxed);
+            self.prove("convex-hull", relaxed, prices, Plant::capacity_range, &mut audit)
+        });
+        let continuous = plan.continuous.map(|solution| {
+            let (relaxed, prices) =
+                (formulation.dispatch(&solution), formulation.prices(&solution.duals));
+            self.prove("continuous", relaxed, prices, Plant::continuous_range, &mut audit)
+        });
+        let (mut hull, mut continuous) = (hull.transpose()?, continuous.transpose()?);
         if let Some(hull) = &mut hull {
             let ledger = Ledger::new(system, &dispatch, &hull.prices);
             audit.settlement(total_cost, &hull.prices, &ledger)?;
@@ -118,7 +148,7 @@ impl Year<'_> {
                 audit.at_most("the continuous and the convex-hull cost", continuous.cost, above)?;
         }
 
-        let markets = self.markets(&dispatch, &ledger, &mut audit)?;
+        let markets = self.markets(&dispatch, &ledger, &mut audit, watch)?;
         let accounts = ledger.accounts(|zone| markets[zone.index()].auction.price);
         settlements.push(Settlement { scheme: Scheme::CapacityMarket, accounts });
 
@@ -132,6 +162,7 @@ impl Year<'_> {
                 _ => Status::Stalled,
             },
             solver,
+            fallback: None,
             total_cost,
             lower_bound,
             gap,
@@ -161,13 +192,11 @@ impl Year<'_> {
     fn prove(
         &self,
         name: &str,
-        formulation: &Formulation,
-        solution: &Solution,
+        dispatch: Dispatch,
+        prices: Prices,
         range: fn(&Plant) -> CapacityRange,
         audit: &mut Audit,
     ) -> Result<Relaxation, Error> {
-        let dispatch = formulation.dispatch(solution);
-        let prices = convex_hull::prices(formulation, solution);
         let cost = audit.relaxation(
             name,
             &dispatch,
@@ -182,12 +211,11 @@ impl Year<'_> {
         dispatch: &Dispatch,
         ledger: &Ledger,
         audit: &mut Audit,
+        watch: &Watch,
     ) -> Result<Vec<Market>, Error> {
-        let limit = if self.observer.should_stop() {
-            Some(Duration::ZERO)
-        } else {
-            self.options.time_limit
-        };
+        let left =
+            watch.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+        let limit = if watch.is_over() { Some(Duration::ZERO) } else { left };
         let rules = auction::Rules {
             target_factors: &self.input.settings.target_factors,
             price_cap: self.input.settings.capacity_price_cap,
@@ -251,3 +279,6 @@ impl Year<'_> {
         Error::Input(faults.collect())
     }
 }
+
+#[cfg(test)]
+mod tests;

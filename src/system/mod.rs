@@ -36,6 +36,12 @@ impl System {
         edges.map(|edge| (edge.source(), edge.target(), &edge.weight))
     }
 
+    /// The number of values in a dispatch: a measure of the memory that the system takes to solve.
+    pub fn scheduled_values(&self) -> usize {
+        let (zones, links) = (self.network.node_count(), self.network.edge_count());
+        self.periods.count() * (self.plants.len() + 4 * self.stores.len() + 2 * (zones + links))
+    }
+
     /// The fleets of one zone, each with its position in [`System::plants`].
     pub fn plants_in(&self, zone: ZoneId) -> impl Iterator<Item = (usize, &Plant)> {
         let plants = self.plants.iter().enumerate();

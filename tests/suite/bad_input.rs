@@ -134,7 +134,7 @@ fn a_name_is_used_once() {
 
 #[test]
 fn rows_must_fit_the_header() {
-    Case::new("a,1\nb").refused("zones.csv:3:demand_mw", &["1 cells"]);
+    Case::new("a,1\nb").refused("zones.csv:3:demand_mw", &["this row has 1"]);
     Case::new("a,1,5").refused("zones.csv:2:3", &["decimals"]);
     Case::new("\"a,1\nb,2").refused("zones.csv:2:demand_mw", &["quote"]);
     Case::new("").refused("zones.csv:1:zone", &["at least one zone"]);
@@ -211,4 +211,42 @@ fn a_users_text_cannot_steer_the_terminal() {
     assert!(!faults[0].to_string().contains('\u{1b}'));
     let study = Case::new("z,1").settings("title = \"a\\u001b[2J\"").load();
     assert!(!study.to_string().contains('\u{1b}'));
+}
+
+#[test]
+fn one_fault_hides_no_other() {
+    let faults = Case::new("a,1\nb")
+        .table("links", "link,from,to,forward_mw,backward_mw\nl,a,b,1,1\nm,a,x,1,1\nn,a,a,,1")
+        .table("plants", &format!("{PLANTS},must_run_mw\nchp,a,10,dear,20"))
+        .table("storage", "storage,zone,discharge_mw,energy_mwh,final_mwh\ns,a,1,1,3")
+        .table("periods", "period,hours\n1,0")
+        .faults();
+    let expected = [
+        "links.csv:3:to",
+        "links.csv:4:forward_mw",
+        "links.csv:4:to",
+        "periods.csv:2:hours",
+        "plants.csv:2:marginal_cost",
+        "plants.csv:2:must_run_mw",
+        "storage.csv:2:final_mwh",
+        "storage.csv:2:final_mwh",
+        "zones.csv:3:demand_mw",
+    ];
+    assert_eq!(faults.iter().map(place).collect::<Vec<_>>(), expected);
+}
+
+#[test]
+fn dates_in_disguise_and_misplaced_series_do_not_pass_in_silence() {
+    Case::new("z,1")
+        .table("series/s", "day\n01-02-25\n02-02-25")
+        .refused("s.csv:2:day", &["timestamp"]);
+    Case::new("z,load")
+        .table("series/s", "load\n1\n2")
+        .refused("zones.csv:2:demand_mw", &["first column"]);
+    let case = Case::new("z,1")
+        .table("series/s", "serial\n45658\n45658.25")
+        .table("1985/s", "period\n1")
+        .table("series/1990/deeper/s", "period\n1");
+    let warnings: Vec<String> = case.load().warnings().iter().map(place).collect();
+    assert_eq!(warnings, ["1985:0:", "deeper:0:", "s.csv:3:serial"]);
 }

@@ -199,3 +199,50 @@ fn a_name_that_looks_like_a_formula_stays_text_and_reads_back() {
     let names: Vec<String> = case.run().zones.into_iter().map(|zone| zone.name).collect();
     assert_eq!(names, ["=1+1", "-5", "@x", "'=y"]);
 }
+
+#[test]
+fn results_are_kept_out_of_the_series_folder() {
+    let case = lumps();
+    for out in ["inputs/series", "inputs/../inputs/series/1985"] {
+        assert_eq!(firmcap(case.folder(), &format!("run study.toml --out {out}")).0, 2);
+    }
+    assert!(!case.path("inputs/series").exists());
+}
+
+/// Starts a search that would not end, and presses Ctrl-C this often once it shows progress.
+#[cfg(unix)]
+fn interrupted(case: &Case, presses: usize) -> Option<i32> {
+    use std::io::{BufRead, BufReader};
+    use std::process::Stdio;
+
+    let mut command = Command::new(env!("CARGO_BIN_EXE_firmcap"));
+    command.current_dir(case.folder()).args(["run", "study.toml", "--gap", "0", "--out", "o"]);
+    let mut child = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut lines = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
+    for awaited in ["gap", "Stopping"].into_iter().take(presses) {
+        assert!(lines.any(|line| line.contains(awaited)));
+        assert!(
+            Command::new("sh")
+                .args(["-c", "kill -INT $0", &child.id().to_string()])
+                .status()
+                .unwrap()
+                .success()
+        );
+    }
+    child.wait().unwrap().code()
+}
+
+#[test]
+#[cfg(unix)]
+fn ctrl_c_writes_the_best_plan_and_a_second_one_damages_nothing() {
+    let case = crate::reported_faults::near_identical_lumps();
+    assert_eq!(interrupted(&case, 1), Some(3));
+    let summary = summary(&case.path("o"));
+    assert_eq!(
+        (&summary["complete"], &summary["runs"][0]["status"]),
+        (&json!(false), &json!("interrupted"))
+    );
+    let before = files(&case.path("o"));
+    assert_eq!(interrupted(&case, 2), Some(130));
+    assert!(files(&case.path("o")) == before);
+}

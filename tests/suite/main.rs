@@ -6,6 +6,7 @@ mod case;
 mod clean_dispatch;
 mod command;
 mod examples;
+mod fast_engine;
 mod known_answers;
 mod oracle;
 mod properties;

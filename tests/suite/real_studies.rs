@@ -4,9 +4,9 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use firmcap::{Scheme, Study};
+use firmcap::{Scheme, Solver, Status, Study};
 
-use crate::case::{Lookup, exact, near};
+use crate::case::{Lookup, exact, near, within};
 
 fn data(test: &str) -> Option<PathBuf> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data");
@@ -44,5 +44,26 @@ fn the_saved_study_gives_its_values() {
         near(run.loc(Scheme::Marginal), 75_711_500.0);
         near(run.zone("NA").auction.price, 31_000.0);
         near(run.zone("Zürich").auction.price, 61_602.5);
+    }
+}
+
+#[test]
+fn four_weeks_of_western_europe_give_their_values() {
+    let Some(data) = data("west-europe-4weeks") else { return };
+    let study =
+        Study::load_weather_years(data.join("models/west-europe-4weeks.toml"), &["1985".into()]);
+    let mut options = exact();
+    options.gap = 1e-8;
+    let run = &study.unwrap().run(&options).unwrap().runs[0];
+    assert_eq!((run.status, run.solver), (Status::Optimal, Solver::Fast));
+    within(run.continuous_cost.unwrap(), 74_967_165_809.0, 1.0);
+    within(run.convex_hull_cost.unwrap(), 75_002_477_778.0, 1.0);
+    within(run.total_cost, 75_003_872_220.0, 1.0);
+    within(run.loc(Scheme::Marginal), 236_406_910.0, 1.0);
+    within(run.loc(Scheme::CapacityMarket), 233_408_916.0, 1.0);
+    for zone in &run.zones {
+        let price =
+            [("DE", 1620.87), ("PL", 1671.14)].into_iter().find(|(name, _)| *name == zone.name);
+        within(zone.auction.price, price.map_or(0.0, |(_, price)| price), 0.005);
     }
 }

@@ -209,3 +209,31 @@ fn hundreds_of_near_identical_lumps_stop_at_the_limit_with_a_plan_and_its_bound(
     near(run.gap, 1.0 - run.lower_bound / run.total_cost);
     assert!(run.accounts(&firmcap::Scheme::CapacityMarket).is_some());
 }
+
+#[test]
+fn capacity_without_a_fixed_cost_is_built_only_as_far_as_it_is_used_and_never_retired() {
+    for (unit_mw, cost, built_mw) in [("7", 300, 56.0), ("", 300, 50.0), ("10", 3000, 0.0)] {
+        let candidates = format!(
+            "plant,zone,unit_mw,max_build_mw,fixed_cost,marginal_cost\nresponse,z,{unit_mw},1e9,0,{cost}"
+        );
+        let plants = format!("{PLANTS},max_retire_mw\nidle,z,40,2000,40");
+        let run = Case::new("z,50").table("candidates", &candidates).table("plants", &plants).run();
+        assert_eq!((run.fleet("response").built_mw, run.fleet("idle").retired_mw), (built_mw, 0.0));
+        assert_eq!(run.fleet("response").continuous_capacity_mw, Some(built_mw.min(50.0)));
+    }
+}
+
+#[test]
+fn ample_limits_cost_no_precision() {
+    let run = Case::new("y,0\nz,50")
+        .table("storage", &format!("{STORAGE}\nlake,z,1e12,1e12,40,0.9,10.3,0"))
+        .table("links", "link,from,to,forward_mw,backward_mw,hurdle_cost\nl,y,z,1e12,1e12,0.1")
+        .table("plants", &format!("{PLANTS}\nbackstop,y,1e12,900.3"))
+        .table(
+            "candidates",
+            "plant,zone,unit_mw,max_build_mw,fixed_cost,marginal_cost\ngas,y,7,1e12,36500,10",
+        )
+        .table("periods", "period,weight\n1,365")
+        .run();
+    near(run.total_cost, 365.0 * (42.0 * 100.0 + 39.7 * 10.1));
+}

@@ -1,0 +1,201 @@
+//! Times the whole job on the reference studies in `../shared/data`, with the plain HiGHS programme
+//! as the baseline. Each case runs in a process of its own, so that its peak memory is its own.
+//!
+//! `scripts/benchmark` runs every case, and `scripts/benchmark CASE...` only those. The last
+//! measurement of each is kept in `target/benchmarks`, and the report marks those of earlier runs.
+
+use std::collections::BTreeMap;
+use std::error::Error;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+use firmcap::{Observer, Options, Phase, Progress, Solver, Study};
+use serde::{Deserialize, Serialize};
+
+/// The baseline is stopped here, and counted as this long.
+const BASELINE_LIMIT: Duration = Duration::from_secs(2700);
+
+/// Each case with its study and gap. Only the baseline uses `--solver highs`.
+const CASES: [(&str, &str, f64); 6] = [
+    ("europe-4weeks", "europe-4weeks", 1e-4),
+    ("europe-13weeks", "europe-13weeks", 1e-4),
+    ("europe", "europe", 1e-4),
+    ("west-europe-4weeks", "west-europe-4weeks", 1e-8),
+    ("west-europe", "west-europe", 1e-5),
+    ("baseline", "europe-4weeks", 1e-4),
+];
+
+const PHASES: [&str; 6] = ["read", "convex hull", "search", "dispatch", "settlement", "write"];
+
+type Outcome<T = ()> = Result<T, Box<dyn Error>>;
+
+#[derive(Serialize, Deserialize)]
+struct Measurement {
+    seconds: f64,
+    /// Summed over weather years, which may run side by side.
+    phases: BTreeMap<String, f64>,
+    peak_gb: Option<f64>,
+    periods: usize,
+    runs: Vec<Answer>,
+}
+
+/// A weather year's name, status, convex-hull cost, lower bound, total cost and gap.
+type Answer = (Option<String>, String, Option<f64>, f64, f64, f64);
+
+/// The time in each phase, and the phase that each weather year is in.
+#[derive(Default)]
+struct Clock {
+    seconds: Mutex<BTreeMap<String, f64>>,
+    current: Mutex<BTreeMap<Option<String>, (Phase, Instant)>>,
+}
+
+impl Clock {
+    fn add(&self, phase: &str, since: Instant) {
+        *self.seconds.lock().unwrap().entry(phase.into()).or_default() +=
+            since.elapsed().as_secs_f64();
+    }
+}
+
+impl Observer for Clock {
+    fn progress(&self, progress: &Progress) {
+        let now = (progress.phase, Instant::now());
+        if let Some((phase, since)) =
+            self.current.lock().unwrap().insert(progress.weather_year.clone(), now)
+        {
+            self.add(&phase.to_string(), since);
+        }
+    }
+}
+
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+fn record_of(case: &str) -> PathBuf {
+    root().join(format!("target/benchmarks/{case}.json"))
+}
+
+fn measure(case: &str) -> Outcome {
+    let (_, study, gap) = CASES.iter().find(|(name, ..)| *name == case).ok_or("no such case")?;
+    let mut options = Options::default();
+    options.gap = *gap;
+    if case == "baseline" {
+        (options.solver, options.time_limit) = (Solver::Highs, Some(BASELINE_LIMIT));
+    }
+    let (clock, started) = (Clock::default(), Instant::now());
+    let study = Study::load(root().join(format!("../shared/data/models/{study}.toml")))?;
+    clock.add("read", started);
+    let results = study.run_observed(&options, &clock)?;
+    let writing = Instant::now();
+    results.write(record_of(case).with_extension(""))?;
+    clock.add("write", writing);
+    let runs = results.runs.iter().map(|run| {
+        let status = format!("{} ({})", run.status, run.solver);
+        (
+            run.weather_year.clone(),
+            status,
+            run.convex_hull_cost,
+            run.lower_bound,
+            run.total_cost,
+            run.gap,
+        )
+    });
+    let measurement = Measurement {
+        seconds: started.elapsed().min(options.time_limit.unwrap_or(Duration::MAX)).as_secs_f64(),
+        phases: clock.seconds.into_inner()?,
+        peak_gb: peak_gb(),
+        periods: results.runs[0].periods.len(),
+        runs: runs.collect(),
+    };
+    Ok(fs::write(record_of(case), serde_json::to_string(&measurement)?)?)
+}
+
+/// The most memory that this process has held, where the system tells it.
+fn peak_gb() -> Option<f64> {
+    let status = fs::read_to_string("/proc/self/status").ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(line.trim().trim_end_matches(" kB").parse::<f64>().ok()? * 1024.0 / 1e9)
+}
+
+fn report(measured_now: &[&str]) {
+    let read =
+        |case: &str| serde_json::from_slice::<Measurement>(&fs::read(record_of(case)).ok()?).ok();
+    let cases: Vec<_> = CASES.iter().filter_map(|(case, ..)| Some((*case, read(case)?))).collect();
+    println!(
+        "\n{:20}{:>9}{:>8}{}",
+        "seconds",
+        "in all",
+        "GB",
+        PHASES.map(|phase| format!("{phase:>12}")).concat()
+    );
+    for (case, measured) in &cases {
+        let phases = PHASES
+            .map(|phase| format!("{:12.1}", measured.phases.get(phase).unwrap_or(&0.0)))
+            .concat();
+        let earlier = if measured_now.contains(case) { "" } else { "  (an earlier run)" };
+        println!(
+            "{case:20}{:9.1}{:8.2}{phases}{earlier}",
+            measured.seconds,
+            measured.peak_gb.unwrap_or(f64::NAN)
+        );
+    }
+    println!(
+        "\n{:25}{:>20}{:>15}{:>15}{:>15}{:>9}",
+        "", "status", "convex hull", "lower bound", "total cost", "gap"
+    );
+    for (case, measured) in &cases {
+        for (year, status, hull, bound, cost, gap) in &measured.runs {
+            let (year, hull) = (year.as_deref().unwrap_or_default(), hull.unwrap_or(f64::NAN));
+            println!("{case:20}{year:5}{status:>20}{hull:15.0}{bound:15.0}{cost:15.0}{gap:9.1e}");
+        }
+    }
+    println!();
+    for case in ["europe-4weeks", "europe"] {
+        if let (Some(ours), Some(baseline)) = (read(case), read("baseline")) {
+            println!("baseline / {case}: {:.1} times the time", baseline.seconds / ours.seconds);
+        }
+    }
+    for (short, long) in [
+        ("europe-4weeks", "europe-13weeks"),
+        ("europe-13weeks", "europe"),
+        ("europe-4weeks", "europe"),
+    ] {
+        if let (Some(a), Some(b)) = (read(short), read(long)) {
+            let power = |a_size: f64, b_size: f64| {
+                (b_size / a_size).ln() / (b.periods as f64 / a.periods as f64).ln()
+            };
+            let memory = a.peak_gb.zip(b.peak_gb).map_or(f64::NAN, |(a, b)| power(a, b));
+            println!(
+                "{short} to {long}: time as hours^{:.2}, memory as hours^{memory:.2}",
+                power(a.seconds, b.seconds)
+            );
+        }
+    }
+}
+
+fn main() -> Outcome {
+    let arguments: Vec<String> =
+        std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    let mut cases: Vec<&str> = arguments.iter().map(String::as_str).collect();
+    if let ["--measure", case] = cases[..] {
+        return measure(case);
+    }
+    if !root().join("../shared/data").is_dir() {
+        println!("skipped the benchmarks: there is no ../shared/data");
+        return Ok(());
+    }
+    if cases.is_empty() {
+        cases = CASES.map(|(case, ..)| case).into();
+    }
+    for case in &cases {
+        eprintln!("measuring {case}");
+        if !Command::new(std::env::current_exe()?).args(["--measure", case]).status()?.success() {
+            return Err(format!("the case {case} failed").into());
+        }
+    }
+    report(&cases);
+    Ok(())
+}

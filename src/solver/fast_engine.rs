@@ -1,0 +1,44 @@
+//! The engine for long horizons: an interior-point method with a crossover, and Benders over days.
+
+use super::{
+    Bounds, Engine, FlowProgramme, Found, Solution, SolveError, Watch, benders, crossover, interior,
+};
+
+/// See the [module](self).
+pub struct FastEngine;
+
+impl FastEngine {
+    /// Whether this engine is likely to beat one HiGHS programme.
+    pub fn suits(programme: &FlowProgramme) -> bool {
+        /// With fewer periods there is little structure in time to use.
+        const LEAST_PERIODS: usize = 72;
+        /// With fewer arcs HiGHS takes only a moment.
+        const LEAST_ARCS: usize = 2000;
+        programme.periods() >= LEAST_PERIODS && programme.cost.len() >= LEAST_ARCS
+    }
+}
+
+impl Engine for FastEngine {
+    fn solve(
+        &self,
+        programme: &FlowProgramme,
+        bounds: &[Bounds],
+        near: Option<&Solution>,
+        watch: &Watch,
+    ) -> Result<Solution, SolveError> {
+        interior::solve(programme, bounds, near, watch, |close| {
+            crossover::exact(programme, bounds, close, watch)
+        })
+    }
+
+    fn search(
+        &self,
+        programme: &FlowProgramme,
+        bounds: &[Bounds],
+        hull: &Solution,
+        gap: f64,
+        watch: &Watch,
+    ) -> Result<Found, SolveError> {
+        benders::search(self, programme, bounds, hull, gap, watch)
+    }
+}
