@@ -65,6 +65,21 @@ impl Border {
             .map(|wrap| 1.0 / chunks[wrap.last_chunk].matrix.to_start[wrap.store].max(1e-100))
     }
 
+    /// Ties both ends of each cyclic store a little to the outside. Without the level that wraps
+    /// round, nothing else may hold them. `usual_give` is that of an arc of the usual size.
+    pub fn damp_wraps(&self, layout: &Layout, chunks: &mut [Chunk], usual_give: f64) {
+        const SHARE: f64 = 1e-10;
+        for wrap in &self.wraps {
+            let give = chunks[wrap.last_chunk].matrix.to_start[wrap.store].min(usual_give);
+            for (chunk, lane) in [
+                (wrap.first_chunk, 0),
+                (wrap.last_chunk, layout.spans[wrap.last_chunk].last_lane()),
+            ] {
+                chunks[chunk].matrix.diagonal[layout.zones + wrap.store][lane] += SHARE * give;
+            }
+        }
+    }
+
     /// Passes on each entry at a store in one period, as its store, column and value.
     pub fn store_entries(
         &self,

@@ -21,7 +21,7 @@ fn mended<T>(
             diagonal => diagonal,
         })
     };
-    let outcome = [2e-16, 1e-14, 1e-12, 1e-10, 1e-7].into_iter().find_map(with_share);
+    let outcome = [super::DAMPING, 1e-11, 1e-9, 1e-7].into_iter().find_map(with_share);
     outcome.ok_or_else(|| SolveError::Failed("the normal equations are singular".into()))
 }
 

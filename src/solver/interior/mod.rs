@@ -32,8 +32,13 @@ const FINAL_PRODUCT: f64 = 1e-12;
 const FINAL_RESIDUAL: f64 = 1e-8;
 /// If the end point does not serve, the method goes on to these shares of them.
 const FURTHER: [f64; 3] = [1.0, 1e-2, 1e-4];
+/// Within this many times the final sizes, a point is worth offering if the method can go no further.
+const CLOSE: f64 = 1e4;
 /// The method gives up when this many iterations halve neither the products nor the residual.
 const PATIENCE: usize = 40;
+/// The share by which each node's diagonal is raised. Nodes that only the border holds in place, or
+/// nothing at all, would otherwise magnify rounding without limit.
+const DAMPING: f64 = 1e-13;
 const MOST_CORRECTORS: usize = 2;
 /// The share of the way to the nearest limit that a step goes.
 const STEP_SHARE: f64 = 0.95;
@@ -80,23 +85,33 @@ pub fn solve(
         (watch.advance)(
             (1.0 - distance.ln() / first_distance.get_or_insert(distance).ln()).clamp(0.0, 1.0),
         );
-        let is_stuck = since_milestone > PATIENCE;
-        if !products.is_finite() || (is_stuck && distance > 1e4) {
-            return Err(SolveError::Failed("the interior-point method did not converge".into()));
-        }
-        if distance <= FURTHER[attempts] || is_stuck {
+        // Near the end, rounding may leave no step to take. The point may serve all the same.
+        let is_close = distance <= CLOSE;
+        let is_stuck = since_milestone > if is_close { PATIENCE / 4 } else { PATIENCE };
+        let solution = |method: &Method| method.point.solution(programme, bounds, &layout);
+        if distance <= FURTHER[attempts] {
             attempts += 1;
-            match finish(method.point.solution(programme, bounds, &layout)) {
-                Err(SolveError::Failed(_)) if attempts < FURTHER.len() && !is_stuck => {}
+            match finish(solution(&method)) {
+                Err(SolveError::Failed(_)) if attempts < FURTHER.len() => {}
                 outcome => return outcome,
             }
         }
         if watch.is_over() {
             return Err(SolveError::Stopped);
         }
-        let (lengths, share) = method.step(products, residual / FINAL_RESIDUAL >= distance)?;
-        products = method.advance(lengths);
-        residual *= 1.0 - lengths.0 * share;
+        let usual_give = (scale.power * scale.mean_hours).powi(2) / (mean * scale.product());
+        let step = method.step(products, usual_give, residual / FINAL_RESIDUAL >= distance);
+        let shortest = if is_close { 0.002 } else { 0.0 };
+        match step.ok().filter(|((primal, dual), _)| !is_stuck && primal.max(*dual) > shortest) {
+            Some((lengths, share)) => {
+                products = method.advance(lengths);
+                residual *= 1.0 - lengths.0 * share;
+            }
+            None if is_close => return finish(solution(&method)),
+            None => {
+                return Err(SolveError::Failed("the interior-point method did not converge".into()));
+            }
+        }
     }
 }
 
@@ -150,8 +165,10 @@ impl Method<'_> {
     fn step(
         &mut self,
         products: f64,
+        usual_give: f64,
         residual_lags: bool,
     ) -> Result<((f64, f64), f64), SolveError> {
+        self.normal.damp_wraps(&mut self.point.chunks, usual_give);
         self.normal.factorise(&self.point.chunks, &self.stiffness)?;
         let predicted = self.try_direction(Aim::Predict, 1.0);
         self.accept();
@@ -183,7 +200,10 @@ impl Method<'_> {
                 break;
             }
         }
-        Ok((reach.lengths(STEP_SHARE), share))
+        match reach.terms.iter().all(|term| term.is_finite()) {
+            true => Ok((reach.lengths(STEP_SHARE), share)),
+            false => Err(SolveError::Failed("the step is not a number".into())),
+        }
     }
 
     /// Steps along the accepted direction, and returns the sum of products at the new point.

@@ -56,6 +56,11 @@ impl<'a> Normal<'a> {
         }
     }
 
+    /// See [`Border::damp_wraps`].
+    pub fn damp_wraps(&self, chunks: &mut [Chunk], usual_give: f64) {
+        self.border.damp_wraps(self.layout, chunks, usual_give);
+    }
+
     /// Factorises the chunks' matrices, with `stiffness` on the diagonal of the open investments.
     pub fn factorise(&mut self, chunks: &[Chunk], stiffness: &[f64]) -> Result<(), SolveError> {
         let (width, middle, places) = (self.width, self.places.len() / 2, &self.places);

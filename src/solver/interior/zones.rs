@@ -6,10 +6,8 @@
 
 use std::collections::BTreeSet;
 
-use super::lanes::{Lanes, larger};
-
-/// Relative to its diagonal: a pivot below this is rounding.
-const LEAST_PIVOT: f64 = 1e-15;
+use super::DAMPING;
+use super::lanes::Lanes;
 
 /// The edges between zones, with those that elimination fills in. Zones are numbered in the order
 /// in which they are eliminated.
@@ -71,7 +69,7 @@ impl ZoneGraph {
         let original = diagonal.to_vec();
         for (zone, (later, fills)) in self.later.iter().zip(&self.fills).enumerate() {
             let inverse = Lanes::from_fn(|i| {
-                let pivot = larger(diagonal[zone][i], LEAST_PIVOT * original[zone][i]);
+                let pivot = diagonal[zone][i] + DAMPING * original[zone][i];
                 // A zone without any open arc has nothing to solve for.
                 if pivot > 0.0 { 1.0 / pivot } else { 0.0 }
             });
