@@ -60,6 +60,10 @@ impl Clock {
 }
 
 impl Observer for Clock {
+    fn falling_back(&self, weather_year: Option<&str>, why: &str) {
+        eprintln!("HiGHS takes over {}: {why}", weather_year.unwrap_or("the study"));
+    }
+
     fn progress(&self, progress: &Progress) {
         let now = (progress.phase, Instant::now());
         if let Some((phase, since)) =

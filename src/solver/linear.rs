@@ -198,8 +198,17 @@ impl Model {
         self.info(c"objective_function_value").unwrap_or(f64::INFINITY)
     }
 
-    /// Solves to optimality, or until `watch` is over.
+    /// Solves to optimality, or until `watch` is over. If HiGHS cannot vouch for its answer, as may
+    /// happen from a given basis or without scaling, it starts afresh with its own choices.
     pub fn solve(&mut self, watch: &Watch) -> Result<(), SolveError> {
+        let outcome = self.solve_reporting(watch, &|_, _| {});
+        if !matches!(outcome, Err(SolveError::Failed(_))) {
+            return outcome;
+        }
+        // SAFETY: the model is live.
+        unsafe { sys::Highs_clearSolver(self.inner.as_mut_ptr()) };
+        self.set("simplex_scale_strategy", 2);
+        self.set("simplex_dual_edge_weight_strategy", -1);
         self.solve_reporting(watch, &|_, _| {})
     }
 

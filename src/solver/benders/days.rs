@@ -134,8 +134,12 @@ impl<'a> Days<'a> {
         model.set("simplex_scale_strategy", 0);
         model.set("simplex_dual_edge_weight_strategy", 1);
         model.set_basis(basis);
-        model.solve(watch)?;
-        *basis = model.basis();
+        match model.solve(watch) {
+            Ok(()) => *basis = model.basis(),
+            // Any duals give a valid cut, and these are the best that are left.
+            Err(SolveError::Failed(_)) => return Ok(known.into()),
+            Err(stop) => return Err(stop),
+        }
         Ok(model
             .row_duals()
             .into_iter()

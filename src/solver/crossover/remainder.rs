@@ -112,7 +112,11 @@ impl<'a> Remainder<'a> {
         model.set("presolve", "off");
         model.set("primal_feasibility_tolerance", 1e-9);
         model.set("dual_feasibility_tolerance", 1e-9);
-        model.solve(watch)?;
+        match model.solve(watch) {
+            // So fine a tolerance is not always to be had. The result is checked either way.
+            Err(SolveError::Failed(_)) if model.has_feasible_point() => {}
+            outcome => outcome?,
+        }
         let (columns, duals) = (model.columns(), model.row_duals());
         let changes = columns.chunks_exact(2).map(|both| both[0] - both[1]);
         Ok(Changes {

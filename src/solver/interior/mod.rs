@@ -109,7 +109,9 @@ pub fn solve(
             }
             None if is_close => return finish(solution(&method)),
             None => {
-                return Err(SolveError::Failed("the interior-point method did not converge".into()));
+                return Err(SolveError::Failed(
+                    "the interior-point method did not converge".into(),
+                ));
             }
         }
     }
