@@ -145,6 +145,6 @@ impl<'a> WholeHorizon<'a> {
     }
 
     fn hours_of(&self, index: usize) -> f64 {
-        self.programme.hours[index / self.programme.arcs.len()]
+        self.programme.hours[self.programme.arc_of(index).0]
     }
 }

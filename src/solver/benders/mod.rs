@@ -84,7 +84,7 @@ pub fn search(
         Err(failure) => return Err(failure),
     }
     if search.best.is_none() {
-        search.dispatch(search.most_promising(), &watch.unlimited())?;
+        search.dispatch(search.most_promising(), watch)?;
     }
     let lower_bound = search.lower_bound;
     search.best.map(|(solution, _)| Found { solution, lower_bound }).ok_or(SolveError::Stopped)
