@@ -158,7 +158,10 @@ impl FlowProgramme {
     }
 
     /// Every arc of the periods in `span`, as its position among all arcs, its period and itself.
-    pub fn arcs_in(&self, span: Range<usize>) -> impl Iterator<Item = (usize, usize, &Arc)> {
+    pub fn arcs_in(
+        &self,
+        span: Range<usize>,
+    ) -> impl Iterator<Item = (usize, usize, &Arc)> + Clone {
         span.flat_map(move |t| {
             self.arcs.iter().enumerate().map(move |(a, arc)| (self.arc_at(t, a), t, arc))
         })

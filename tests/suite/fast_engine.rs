@@ -19,12 +19,23 @@ fn both(system: &System) -> (Run, Run) {
     let study = system.case(false).load();
     let (fast, plain) = (run_with(&study, Solver::Fast), run_with(&study, Solver::Highs));
     assert_eq!((&fast.fallback, fast.solver, fast.status), (&None, Solver::Fast, Status::Optimal));
+    same_costs(&fast, &plain);
+    (fast, plain)
+}
+
+fn same_prices(fast: &Run, plain: &Run) {
+    for (ours, theirs) in fast.zones.iter().zip(&plain.zones) {
+        let prices = ours.marginal_prices.iter().zip(&theirs.marginal_prices);
+        prices.for_each(|(a, b)| within(*a, *b, 1e-6));
+    }
+}
+
+fn same_costs(fast: &Run, plain: &Run) {
     let tolerance = 1e-4 + 2e-9 * plain.total_cost.abs();
     within(fast.total_cost, plain.total_cost, tolerance);
     within(fast.convex_hull_cost.unwrap(), plain.convex_hull_cost.unwrap(), tolerance);
     within(fast.continuous_cost.unwrap(), plain.continuous_cost.unwrap(), tolerance);
     within(fast.loc(Scheme::ConvexHull), plain.loc(Scheme::ConvexHull), 2.0 * tolerance);
-    (fast, plain)
 }
 
 #[test]
@@ -43,13 +54,34 @@ fn it_finds_the_same_lowest_prices() {
         let mut system = lumpy(seed, 220);
         system.fleets.iter_mut().for_each(|fleet| fleet.limit_mw = 0.0);
         let (fast, plain) = both(&system);
-        for (ours, theirs) in fast.zones.iter().zip(&plain.zones) {
-            ours.marginal_prices
-                .iter()
-                .zip(&theirs.marginal_prices)
-                .for_each(|(a, b)| within(*a, *b, 1e-6));
+        same_prices(&fast, &plain);
+    });
+}
+
+#[test]
+fn on_awkward_systems_it_agrees_and_seldom_falls_back() {
+    let counts: [AtomicUsize; 3] = Default::default();
+    let [systems, fallbacks, same_plans] = &counts;
+    for_each_seed(400, |seed| {
+        let has_only_lumps = seed % 2 == 0;
+        let system = if has_only_lumps { lumpy(seed, 100) } else { System::random(seed, 100) };
+        let study = system.awkward(seed).case(false).load();
+        let (fast, plain) = (run_with(&study, Solver::Fast), run_with(&study, Solver::Highs));
+        systems.fetch_add(1, Ordering::Relaxed);
+        if fast.fallback.is_some() {
+            fallbacks.fetch_add(1, Ordering::Relaxed);
+            return;
+        }
+        same_costs(&fast, &plain);
+        let mut fleets = fast.plan.iter().zip(&plain.plan);
+        if has_only_lumps && fleets.all(|(a, b)| a.capacity_mw == b.capacity_mw) {
+            same_plans.fetch_add(1, Ordering::Relaxed);
+            same_prices(&fast, &plain);
         }
     });
+    let [systems, fallbacks, same_plans] = counts.map(AtomicUsize::into_inner);
+    println!("{systems} systems, {fallbacks} fallbacks, prices compared on {same_plans}");
+    assert!(50 * fallbacks <= systems && 3 * same_plans >= systems);
 }
 
 /// Asks to stop once it has heard of `phase` this often.

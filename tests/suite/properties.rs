@@ -12,12 +12,12 @@ use crate::random_system::{Fleet, System};
 
 const MONEY: f64 = 1e-4;
 
-/// Checks `property` for each seed, and names the seed at which it fails.
+/// Checks `property` for each seed, and names the seeds at which it fails.
 pub fn for_each_seed(usual_count: u64, property: impl Fn(u64)) {
     let count = std::env::var("FIRMCAP_SEEDS").map_or(usual_count, |count| count.parse().unwrap());
-    for seed in 0..count {
-        assert!(catch_unwind(AssertUnwindSafe(|| property(seed))).is_ok(), "seed {seed} fails");
-    }
+    let fails = |&seed: &u64| catch_unwind(AssertUnwindSafe(|| property(seed))).is_err();
+    let failing: Vec<u64> = (0..count).filter(fails).collect();
+    assert!(failing.is_empty(), "these seeds fail: {failing:?}");
 }
 
 fn for_random_runs(property: impl Fn(&System, &Run)) {

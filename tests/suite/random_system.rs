@@ -165,6 +165,42 @@ impl System {
         }
     }
 
+    /// The system made awkward in ways that `seed` picks: islands, no demand, tiny or huge numbers.
+    pub fn awkward(mut self, seed: u64) -> Self {
+        let mut dice = Dice { random: ChaCha8Rng::seed_from_u64(!seed), periods: 0 };
+        let (power, money) = (dice.pick(&[1.0, 1e-3, 1e4]), dice.pick(&[1.0, 1.0, 1e-3]));
+        let (weight, demand) =
+            (dice.pick(&[1.0, 1e-2, 1e3]), dice.pick(&[1.0, 1.0, 1.0, 1.0, 0.0]));
+        let link = dice.pick(&[1.0, 1.0, 0.0, 1e3]);
+        let scale =
+            |values: &mut [f64], factor: f64| values.iter_mut().for_each(|value| *value *= factor);
+        scale(&mut self.weight, weight);
+        self.demand_mw.iter_mut().for_each(|mw| scale(mw, power * demand));
+        for fleet in &mut self.fleets {
+            fleet.existing_mw *= power;
+            fleet.limit_mw *= power;
+            fleet.unit_mw = fleet.unit_mw.map(|mw| mw * power);
+            fleet.fixed_cost *= money * weight;
+            scale(&mut fleet.must_run_mw, power);
+            scale(&mut fleet.cost, money);
+        }
+        for store in &mut self.stores {
+            store.energy_mwh *= power;
+            store.ends = store.ends.map(|(initial, last)| (initial * power, last * power));
+            store.tail_mwh = store.tail_mwh.map(|mwh| mwh * power);
+            store.spill_cost *= money;
+            for mw in [&mut store.discharge_mw, &mut store.charge_mw, &mut store.inflow_mw] {
+                scale(mw, power);
+            }
+        }
+        for each in &mut self.links {
+            each.hurdle_cost *= money;
+            scale(&mut each.forward_mw, power * link);
+            scale(&mut each.backward_mw, power * link);
+        }
+        self
+    }
+
     /// The system as a study, with the rows of every table in order or `reversed`.
     pub fn case(&self, reversed: bool) -> Case {
         let mut series: Vec<Vec<f64>> = Vec::new();

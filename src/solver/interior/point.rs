@@ -40,26 +40,25 @@ impl Scale {
         let median = |mut sizes: Vec<f64>| {
             sizes.retain(|&size| size > 0.0);
             sizes.sort_by(f64::total_cmp);
-            sizes.get(sizes.len() / 2).copied().unwrap_or(1.0)
+            sizes.get(sizes.len() / 2).copied()
         };
         let periods = programme.periods();
         let sample = || (0..periods).step_by(periods.div_ceil(50));
-        let supplies = sample()
-            .flat_map(|t| programme.arcs_in(t..t + 1))
-            .filter(|(.., arc)| arc.from.is_none());
-        let demands = sample().flat_map(|t| (0..programme.nodes).map(move |node| (t, node)));
+        let arcs = || sample().flat_map(|t| programme.arcs_in(t..t + 1));
+        let supplies = arcs().filter(|(.., arc)| arc.from.is_none());
+        let prices = supplies.map(|(index, t, _)| programme.cost[index] / programme.weight[t]);
+        // In a shortage prices climb to the dearest supply, and must not start too far below it.
+        let least_price = 2e-3 * prices.clone().fold(0.0, f64::max);
+        let nodes = sample().flat_map(|t| (0..programme.nodes).map(move |node| (t, node)));
+        let demands = nodes
+            .map(|(t, node)| programme.demand[programme.node_at(t, node)] / programme.hours[t]);
+        // Without any demand, the arcs' own limits tell how large the system is.
+        let limits = arcs().map(|(index, t, _)| programme.upper[index] / programme.hours[t]);
+        let usual_limit = || median(limits.filter(|mw| mw.is_finite()).collect());
         let mean = |values: &[f64]| values.iter().sum::<f64>() / periods as f64;
         Self {
-            price: median(
-                supplies.map(|(index, t, _)| programme.cost[index] / programme.weight[t]).collect(),
-            ),
-            power: median(
-                demands
-                    .map(|(t, node)| {
-                        programme.demand[programme.node_at(t, node)] / programme.hours[t]
-                    })
-                    .collect(),
-            ),
+            price: median(prices.collect()).unwrap_or(1.0).max(least_price),
+            power: median(demands.collect()).or_else(usual_limit).unwrap_or(1.0),
             mean_hours: mean(&programme.hours),
             mean_weight: mean(&programme.weight),
         }
