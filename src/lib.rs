@@ -38,6 +38,8 @@ mod settlement;
 
 mod auction;
 
+mod adequacy;
+
 mod study;
 
 mod report;
@@ -45,12 +47,13 @@ mod report;
 mod error;
 mod tolerance;
 
+pub use adequacy::{Derating, Estimate, Events, Foresight, Reliability, Standard, Target};
 pub use auction::Auction;
 pub use error::Error;
 pub use input::Fault;
 pub use settlement::{Account, Kind, LostOpportunity, Scheme};
 pub use solver::Phase;
 pub use study::{
-    Example, Fleet, Observer, Offer, Options, Progress, Quantity, Results, Run, Schedule,
-    Settlement, Solver, Status, Study, Zone,
+    Adequacy, AdequacyOptions, Example, Fleet, Observer, Offer, Options, Progress, Quantity,
+    Results, Run, Schedule, Settlement, Solver, Status, Study, Zone, ZoneAdequacy,
 };

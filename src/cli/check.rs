@@ -15,6 +15,6 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<Exit, Error> {
     let study = Study::load(arguments.study)?;
-    warn(&study);
+    warn(study.warnings());
     Ok(print(format_args!("{study}\nThe study has no errors.\n")))
 }

@@ -1,16 +1,19 @@
 //! The command line, with one file for each subcommand.
 
+mod adequacy;
 mod check;
 mod example;
+mod job;
 mod progress;
 mod run;
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-use firmcap::{Error, Study};
+use firmcap::{Error, Fault};
 
 /// Plans power systems in whole plants, prices them, and clears their capacity markets.
 #[derive(Parser)]
@@ -33,6 +36,8 @@ struct Cli {
 enum Command {
     /// Plan, price and settle a study, clear its capacity auctions, and write the results
     Run(run::Arguments),
+    /// Sample years of weather and outages, and judge a fleet against each zone's reliability standard
+    Adequacy(adequacy::Arguments),
     /// Read a study, report all its faults, and describe its system
     Check(check::Arguments),
     /// List the example studies, or write one out
@@ -52,6 +57,7 @@ enum Exit {
 pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(arguments) => run::run(arguments),
+        Command::Adequacy(arguments) => adequacy::run(arguments),
         Command::Check(arguments) => check::run(arguments),
         Command::Example(arguments) => example::run(arguments),
     };
@@ -63,15 +69,23 @@ fn complain(error: Error) -> Exit {
         Error::Input(faults) => {
             faults.iter().for_each(|fault| remark(format_args!("error: {fault}\n")));
             let (count, plural) = (faults.len(), if faults.len() == 1 { "" } else { "s" });
-            remark(format_args!("The study has {count} error{plural}. Nothing was written."));
+            remark(format_args!("The input has {count} error{plural}. Nothing was written."));
         }
         other => remark(format_args!("error: {other}")),
     }
     if matches!(error, Error::Input(_) | Error::Usage(_)) { Exit::BadInput } else { Exit::Failed }
 }
 
-fn warn(study: &Study) {
-    study.warnings().iter().for_each(|fault| remark(format_args!("warning: {fault}\n")));
+/// Prints the results that were written to `out`.
+fn finish(results: impl Display, out: &Path, is_complete: bool) -> Exit {
+    match print(format_args!("{results}The results are in {}\n", out.display())) {
+        Exit::Done if !is_complete => Exit::Stopped,
+        printed => printed,
+    }
+}
+
+fn warn(warnings: &[Fault]) {
+    warnings.iter().for_each(|fault| remark(format_args!("warning: {fault}\n")));
 }
 
 /// Writes a line to standard error. If that fails, there is nowhere left to say so.

@@ -51,7 +51,9 @@ pub fn shown<T>(work: impl FnOnce(&dyn Observer) -> T) -> T {
         if INTERRUPTED.swap(true, Ordering::Relaxed) {
             std::process::exit(KILLED);
         }
-        remark("\nStopping: the best plan so far will be settled and written. Ctrl-C again quits.");
+        remark(
+            "\nStopping: the best result so far will be finished and written. Ctrl-C again quits.",
+        );
     });
     let latest = Latest::default();
     let (working, finished) = mpsc::channel::<()>();

@@ -28,7 +28,11 @@ impl Handle {
     /// `supply + unserved - dumped = demand`, with `unserved <= max(0, demand)`.
     pub fn add<'a>(builder: &mut Builder<'a>, zone: &'a Zone, periods: &'a Periods) -> Self {
         let node = builder.node(|t| periods.hours[t] * zone.demand_mw.at(t));
-        let unserved = builder.arc(Arc::between(None, Some(node), untidiness::LOST_LOAD), |t| {
+        let shedding = Arc {
+            early_untidiness: untidiness::EARLY_LOST_LOAD,
+            ..Arc::between(None, Some(node), untidiness::LOST_LOAD)
+        };
+        let unserved = builder.arc(shedding, |t| {
             power_terms(periods, t, zone.value_of_lost_load, 0.0, sheddable_mw(zone, t))
         });
         let dumped = builder.arc(Arc::between(Some(node), None, untidiness::DUMP), |t| {

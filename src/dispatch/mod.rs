@@ -7,6 +7,7 @@ mod formulation;
 pub mod link;
 pub mod plant;
 mod residuals;
+pub mod shortage;
 pub mod storage;
 mod storage_response;
 
@@ -21,19 +22,22 @@ use crate::tolerance;
 /// Costs per MWh that rank dispatches of equal true cost. Only their order matters.
 mod untidiness {
     pub const OUTPUT: f64 = 0.0;
-    /// Energy takes the shortest way, and a zone serves itself first.
-    pub const FLOW: f64 = 1e-3;
     /// The reward for holding energy over the whole horizon: spill and discharge as late as can be.
-    pub const HOLDING: f64 = -0.1;
+    pub const HOLDING: f64 = -1.0;
+    /// What lost load costs more in the first period than in the last: a store meets the first
+    /// shortage first.
+    pub const EARLY_LOST_LOAD: f64 = 2.0;
+    /// Energy takes the shortest way, and a store serves its own zone first.
+    pub const FLOW: f64 = 4.0;
     /// A surplus is stored rather than dumped, but nothing is produced only to be stored.
-    pub const CHARGE: f64 = 0.5;
-    pub const DUMP: f64 = 1.0;
+    pub const CHARGE: f64 = 500.0;
+    pub const DUMP: f64 = 1000.0;
     /// Per MWh charged. As bad as dumping, so that no surplus is burnt in a store's losses.
-    pub const DISCHARGE: f64 = 1.0;
+    pub const DISCHARGE: f64 = 1000.0;
     /// Per MWh charged. Water is used rather than spilled, but spilled rather than dumped.
-    pub const SPILL: f64 = 1.25;
+    pub const SPILL: f64 = 1250.0;
     /// Demand is served by a plant that costs as much as lost load.
-    pub const LOST_LOAD: f64 = 10.0;
+    pub const LOST_LOAD: f64 = 10_000.0;
 }
 
 /// Capacities, and what every asset does in every period.

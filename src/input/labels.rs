@@ -46,7 +46,16 @@ impl Label {
         self.text == other.text || (self.meaning == other.meaning && self.meaning != Meaning::Text)
     }
 
-    fn time(&self) -> Option<NaiveDateTime> {
+    /// The label as a number, if it is one.
+    pub fn number(&self) -> Option<f64> {
+        match self.meaning {
+            Meaning::Number(number) => Some(number),
+            _ => None,
+        }
+    }
+
+    /// The label as a time, if it is one.
+    pub fn time(&self) -> Option<NaiveDateTime> {
         match self.meaning {
             Meaning::Time(time) => Some(time),
             _ => None,
@@ -93,11 +102,6 @@ pub struct Labels {
 }
 
 impl Labels {
-    /// The labels as they were written.
-    pub fn texts(&self) -> Vec<String> {
-        self.rows.iter().map(|label| label.text.clone()).collect()
-    }
-
     /// The length in hours of each period, if the labels are evenly spaced.
     pub fn even_step(&self) -> Result<f64, Fault> {
         const DECLARE: &str = "list the periods in periods.csv if they are meant to be so";

@@ -2,13 +2,17 @@
 //!
 //! Reading goes on after a fault, so that the user gets all of them at once.
 
+mod calendar;
 pub mod cell;
+mod derating;
 mod fault;
 mod files;
 mod folder;
 mod labels;
 mod links;
 mod periods;
+mod places;
+pub mod plan;
 mod plants;
 mod schema;
 mod series;
@@ -29,8 +33,8 @@ use crate::system::{Periods, System};
 use fault::Faults;
 use files::Files;
 use folder::Folder;
+use places::Places;
 use series::YearSeries;
-use sheet::Names;
 use zones::ZoneNames;
 
 /// A study without errors.
@@ -41,8 +45,7 @@ pub struct Input {
     pub series_folder: PathBuf,
     /// One system for each weather year, or a single one if there are none.
     pub systems: Vec<System>,
-    /// For each store, the place of its `final_mwh`, as a fault without a message.
-    pub final_level_places: Vec<Fault>,
+    pub places: Places,
     /// The SHA-256 digest of each file, by its path within the inputs folder or, for the study
     /// file, by its name.
     pub digests: BTreeMap<String, String>,
@@ -87,7 +90,10 @@ fn read_study(path: &Path, weather_years: &[String], faults: &mut Faults) -> Opt
         read_system(&folder, &study.settings, &series, periods, faults)
     };
     let years: Vec<_> = years.into_iter().map(read_year).collect();
-    let (systems, mut places): (Vec<_>, Vec<_>) = years.into_iter().collect::<Option<_>>()?;
+    let (mut systems, mut places): (Vec<_>, Vec<_>) = years.into_iter().collect::<Option<_>>()?;
+    if let Some(file) = study.derating_file.filter(|_| faults.errors.is_empty()) {
+        derating::read(&file, &mut systems, &mut files, faults);
+    }
 
     let name_of = |file: &Path| {
         let within = file.strip_prefix(&inputs).ok().filter(|_| file != path);
@@ -98,7 +104,7 @@ fn read_study(path: &Path, weather_years: &[String], faults: &mut Faults) -> Opt
         settings: study.settings,
         series_folder: inputs.canonicalize().unwrap_or(inputs.clone()).join("series"),
         systems,
-        final_level_places: places.pop()?,
+        places: places.pop()?,
         digests: files.digests.into_iter().map(|(file, sum)| (name_of(&file), sum)).collect(),
         warnings: Vec::new(),
     })
@@ -131,22 +137,24 @@ fn read_system(
     series: &YearSeries,
     periods: Option<Periods>,
     faults: &mut Faults,
-) -> Option<(System, Vec<Fault>)> {
+) -> Option<(System, Places)> {
     let read_zones = |sheet| zones::read(sheet, settings.value_of_lost_load, series, faults);
     let (mut network, zones) = folder.sheet(schema::ZONES).map(read_zones).unwrap_or_default();
     let context = Context { zones: &zones, series, periods: periods.as_ref() };
+    let mut places = Places::default();
     if let Some(sheet) = folder.sheet(schema::LINKS) {
-        links::read(sheet, &context, &mut network, faults);
+        links::read(sheet, &context, &mut places.links, &mut network, faults);
     }
-    let (mut plants, mut names) = (Vec::new(), Names::default());
+    let (mut plants, mut stores) = (Vec::new(), Vec::new());
     if let Some(sheet) = folder.sheet(schema::PLANTS) {
-        plants = plants::read_existing(sheet, &context, &mut names, faults);
+        plants = plants::read_existing(sheet, &context, &mut places.plants, faults);
     }
     if let Some(sheet) = folder.sheet(schema::CANDIDATES) {
-        plants.extend(plants::read_candidates(sheet, &context, &mut names, faults));
+        plants.extend(plants::read_candidates(sheet, &context, &mut places.plants, faults));
     }
-    let stores = folder.sheet(schema::STORAGE).map(|sheet| storage::read(sheet, &context, faults));
-    let (stores, places) = stores.unwrap_or_default().into_iter().unzip();
+    if let Some(sheet) = folder.sheet(schema::STORAGE) {
+        stores = storage::read(sheet, &context, &mut places.stores, faults);
+    }
     let weather_year = series.own.map(|(year, _)| year.clone());
     Some((System { weather_year, periods: periods?, network, plants, stores }, places))
 }

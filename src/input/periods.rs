@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::calendar;
 use super::fault::{Faults, quoted};
 use super::labels::{Calendar, Label, Labels};
 use super::series::YearSeries;
@@ -37,7 +38,7 @@ pub fn read(sheet: &Sheet, faults: &mut Faults) -> Option<Declared> {
     }
     let (rows, (hours, weight)) = rows.into_iter().unzip();
     let labels = Labels { file: table.path.clone(), column: "period".into(), rows };
-    let periods = Periods { labels: labels.texts(), hours, weight };
+    let periods = labelled(&labels.rows, hours, weight);
     Some(Declared { labels, periods })
 }
 
@@ -69,9 +70,23 @@ pub fn of_year(
         (None, Some(reference)) => {
             let hours = faults.keep(reference.even_step())?;
             reference.doubtful_step().into_iter().for_each(|fault| faults.warn(fault));
-            Periods::uniform(own.first().unwrap_or(reference).texts(), hours)
+            uniform(&own.first().unwrap_or(reference).rows, hours)
         }
-        (None, None) => Periods::uniform(vec!["1".into()], 1.0),
+        (None, None) => uniform(&[Label::new("1", 1)], 1.0),
     };
     agree.then_some(periods)
+}
+
+fn uniform(labels: &[Label], hours: f64) -> Periods {
+    labelled(labels, vec![hours; labels.len()], vec![1.0; labels.len()])
+}
+
+fn labelled(labels: &[Label], hours: Vec<f64>, weight: Vec<f64>) -> Periods {
+    let starts = calendar::starts(labels, &hours);
+    Periods {
+        labels: labels.iter().map(|label| label.text.clone()).collect(),
+        starts,
+        hours,
+        weight,
+    }
 }

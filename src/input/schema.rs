@@ -111,6 +111,8 @@ pub const LINKS: Schema = Schema {
         required("forward_mw", NotNegative),
         required("backward_mw", NotNegative),
         with_default("hurdle_cost", NotNegative, "0"),
+        with_default("forced_outage_rate", Share, "0"),
+        optional("repair_hours", NotNegative),
     ]],
 };
 
@@ -169,6 +171,36 @@ pub const PERIODS: Schema = Schema {
         required("period", Any),
         with_default("hours", Positive, "1"),
         with_default("weight", Positive, "1"),
+    ]],
+};
+
+/// A plan, as `run` writes it.
+pub const PLAN: Schema = Schema {
+    name: "plan",
+    groups: &[&[
+        optional("weather_year", Any),
+        required("plant", Any),
+        optional("zone", Any),
+        optional("technology", Any),
+        optional("existing_mw", NotNegative),
+        optional("built_mw", NotNegative),
+        optional("retired_mw", NotNegative),
+        required("capacity_mw", NotNegative),
+        optional("energy_mwh", Any),
+        optional("continuous_capacity_mw", Any),
+    ]],
+};
+
+/// De-rating factors, as `adequacy` writes them.
+pub const DERATING: Schema = Schema {
+    name: "derating",
+    groups: &[&[
+        optional("weather_year", Any),
+        required("zone", Any),
+        required("technology", Any),
+        optional("capacity_mw", Any),
+        optional("derating", Share),
+        optional("derating_standard_error", Any),
     ]],
 };
 

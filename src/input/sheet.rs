@@ -63,7 +63,11 @@ impl Sheet {
     }
 
     /// Reads each row with `read`, and keeps those that it could make sense of.
-    pub fn read<T>(&self, faults: &mut Faults, mut read: impl FnMut(Row) -> Option<T>) -> Vec<T> {
+    pub fn read<'s, T>(
+        &'s self,
+        faults: &mut Faults,
+        mut read: impl FnMut(Row<'s, '_>) -> Option<T>,
+    ) -> Vec<T> {
         let rows = self.table.rows.iter();
         rows.filter_map(|record| read(Row { sheet: self, record, faults })).collect()
     }
@@ -82,18 +86,26 @@ fn ignored_column_help(name: &str) -> String {
 }
 
 /// The names given so far to one kind of thing, with the file and line of each.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Names(HashMap<String, (PathBuf, usize)>);
+
+impl Names {
+    /// A fault at `column` in the row that gave `name`.
+    pub fn fault(&self, name: &str, column: &str, message: String) -> Fault {
+        let (file, line) = &self.0[name];
+        Fault::new(file, message).on_line(*line).in_column(column)
+    }
+}
 
 /// One row of a [`Sheet`]. A getter that returns `None` has recorded a fault, so a reader calls
 /// all its getters before it gives up on a row.
-pub struct Row<'a> {
+pub struct Row<'a, 'f> {
     sheet: &'a Sheet,
     record: &'a Record,
-    pub faults: &'a mut Faults,
+    pub faults: &'f mut Faults,
 }
 
-impl<'a> Row<'a> {
+impl<'a> Row<'a, '_> {
     /// A fault at this row's cell in `column`.
     pub fn fault(&self, column: &str, message: impl Into<String>) -> Fault {
         Fault::new(self.file(), message).on_line(self.line()).in_column(column)

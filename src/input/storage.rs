@@ -1,17 +1,20 @@
 //! `storage.csv`.
 
 use super::Context;
-use super::fault::{Fault, Faults, quoted};
+use super::fault::{Faults, quoted};
 use super::sheet::{Names, Row, Sheet};
 use crate::system::{Boundary, Store};
 use crate::tolerance;
 
-/// Reads the stores. Each comes with the place of its `final_mwh`, as a fault without a message:
-/// whether the system has the energy to reach that level is known only from a dispatch.
-pub fn read(sheet: &Sheet, context: &Context, faults: &mut Faults) -> Vec<(Store, Fault)> {
-    let mut names = Names::default();
+/// Reads the stores.
+pub fn read(
+    sheet: &Sheet,
+    context: &Context,
+    names: &mut Names,
+    faults: &mut Faults,
+) -> Vec<Store> {
     sheet.read(faults, |mut row| {
-        let name = row.new_name("storage", &mut names);
+        let name = row.new_name("storage", names);
         let zone = context.zones.find(&mut row, "zone");
         let technology = row.optional_text("technology");
         let discharge_mw = row.profile("discharge_mw", context.series);
@@ -34,7 +37,7 @@ pub fn read(sheet: &Sheet, context: &Context, faults: &mut Faults) -> Vec<(Store
             spill_cost: spill_cost?,
         };
         check_final_level(&store, &mut row, context)?;
-        Some((store, row.fault("final_mwh", "")))
+        Some(store)
     })
 }
 

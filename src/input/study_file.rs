@@ -17,7 +17,7 @@ pub const FORMAT: u32 = 1;
 const REQUIRED_KEYS: [&str; 3] = ["format", "inputs", "value_of_lost_load"];
 const OPTIONAL_KEYS: [&str; 5] =
     ["title", "currency", "price_cap", "weather_years", "capacity_market"];
-const CAPACITY_MARKET_KEYS: [&str; 2] = ["target_factors", "price_cap"];
+const CAPACITY_MARKET_KEYS: [&str; 3] = ["target_factors", "price_cap", "derating_file"];
 
 /// What the study file says about the study as a whole.
 #[derive(Clone, Debug, Default)]
@@ -40,6 +40,8 @@ pub struct StudyFile {
     pub settings: Settings,
     /// The inputs folder, if it exists.
     pub inputs: Option<PathBuf>,
+    /// The table whose de-rating factors replace the plants' own.
+    pub derating_file: Option<PathBuf>,
     /// The weather years that are listed, each with its place as a fault without a message.
     pub weather_years: Option<Vec<(String, Fault)>>,
 }
@@ -96,9 +98,12 @@ impl Reader<'_> {
         if let Some(market) = document.get("capacity_market") {
             self.capacity_market(market, &mut settings);
         }
+        let market = document.get("capacity_market").and_then(|market| market.get_ref().as_table());
+        let derating_file =
+            market.and_then(|market| self.file("derating_file", market.get("derating_file")?));
         let inputs = document.get("inputs").and_then(|value| self.inputs(value));
         let weather_years = document.get("weather_years").and_then(|value| self.years(value));
-        Some(StudyFile { settings, inputs, weather_years })
+        Some(StudyFile { settings, inputs, derating_file, weather_years })
     }
 
     fn capacity_market(&mut self, value: &Value, settings: &mut Settings) -> Option<()> {
@@ -117,15 +122,29 @@ impl Reader<'_> {
     }
 
     fn inputs(&mut self, value: &Value) -> Option<PathBuf> {
-        let written = self.string("inputs", value)?;
-        let folder = files::without_detours(&self.path.with_file_name("").join(written));
-        if !folder.is_dir() {
-            let message = format!("there is no inputs folder at {}", folder.display());
-            let fault = self.fault(value.span(), message);
+        self.existing("inputs", value, "inputs folder", Path::is_dir)
+    }
+
+    fn file(&mut self, key: &str, value: &Value) -> Option<PathBuf> {
+        self.existing(key, value, "file", Path::is_file)
+    }
+
+    fn existing(
+        &mut self,
+        key: &str,
+        value: &Value,
+        kind: &str,
+        exists: fn(&Path) -> bool,
+    ) -> Option<PathBuf> {
+        let written = self.string(key, value)?;
+        let path = files::without_detours(&self.path.with_file_name("").join(written));
+        if !exists(&path) {
+            let fault =
+                self.fault(value.span(), format!("there is no {kind} at {}", path.display()));
             self.faults.error(fault.help("the path is relative to the study file"));
             return None;
         }
-        Some(folder)
+        Some(path)
     }
 
     fn years(&mut self, value: &Value) -> Option<Vec<(String, Fault)>> {

@@ -1,59 +1,92 @@
 //! Puts results into their folder whole, or not at all.
 //!
 //! New files are written to a hidden folder inside it. Then the old results move aside and the new
-//! ones move in. `summary.json` leaves first and arrives last, so a folder that has it is whole. If
+//! ones move in. The summary leaves first and arrives last, so a folder that has it is whole. If
 //! the exchange fails or is cut off, the old results are moved back.
 
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::tables::TABLES;
 use crate::Error;
 
-/// The file that lists the others, and so marks them as firmcap's.
-pub const SUMMARY: &str = "summary.json";
-const WORK: &str = ".firmcap-unfinished";
-
-/// Checks that results could be written to `folder`, and would not become part of the study.
-pub fn check(folder: &Path, series_folder: &Path) -> Result<(), Error> {
-    if folder.is_dir() {
-        Exchange::begin(folder)?;
-    } else if folder.exists() {
-        return Err(Error::Usage(format!("{} is a file, not a folder", folder.display())));
-    }
-    let absolute = std::path::absolute(folder).map_err(Error::writing(folder))?;
-    let existing = absolute.ancestors().find(|path| path.exists()).unwrap_or(&absolute);
-    let real = existing.canonicalize().map_err(Error::writing(folder))?;
-    if real.join(absolute.strip_prefix(existing).unwrap_or(folder)).starts_with(series_folder) {
-        return Err(Error::Usage(format!(
-            "results in {} would be read as series; choose another folder",
-            folder.display()
-        )));
-    }
-    tempfile::tempfile_in(existing).map(drop).map_err(Error::writing(folder))
+/// The result files of one command.
+pub struct Bundle {
+    /// The file that lists the others, and so marks them as firmcap's.
+    pub summary: &'static str,
+    /// A key that tells this command's summary from another file of its name.
+    pub mark: &'static str,
+    /// Every other file that it may write.
+    pub tables: Vec<&'static str>,
 }
 
-/// Replaces the results in `folder` with the files that `write` puts in the folder it is given.
-pub fn replace(folder: &Path, write: impl FnOnce(&Path) -> Result<(), Error>) -> Result<(), Error> {
-    let is_new = !folder.exists();
-    fs::create_dir_all(folder).map_err(Error::writing(folder))?;
-    let exchange = Exchange::begin(folder)?;
-    let outcome = [&exchange.new, &exchange.old]
-        .into_iter()
-        .try_for_each(fs::create_dir_all)
-        .map_err(Error::writing(folder))
-        .and_then(|()| write(&exchange.new))
-        .and_then(|()| exchange.swap().map_err(Error::writing(folder)));
-    let tidied = exchange.clean_up().map_err(Error::writing(folder));
-    if outcome.is_err() && is_new {
-        // It is removed only if it is empty, and the error that matters is the first.
-        let _ = fs::remove_dir(folder);
+impl Bundle {
+    /// Checks that results could be written to `folder`, and would not become part of the study.
+    pub fn check(&self, folder: &Path, series_folder: &Path) -> Result<(), Error> {
+        if folder.is_dir() {
+            Exchange::begin(self, folder)?;
+        } else if folder.exists() {
+            return Err(Error::Usage(format!("{} is a file, not a folder", folder.display())));
+        }
+        let absolute = std::path::absolute(folder).map_err(Error::writing(folder))?;
+        let existing = absolute.ancestors().find(|path| path.exists()).unwrap_or(&absolute);
+        let real = existing.canonicalize().map_err(Error::writing(folder))?;
+        if real.join(absolute.strip_prefix(existing).unwrap_or(folder)).starts_with(series_folder) {
+            return Err(Error::Usage(format!(
+                "results in {} would be read as series; choose another folder",
+                folder.display()
+            )));
+        }
+        tempfile::tempfile_in(existing).map(drop).map_err(Error::writing(folder))
     }
-    outcome.and(tidied)
+
+    /// Replaces the results in `folder` with the files that `write` puts in the folder it is given.
+    pub fn replace(
+        &self,
+        folder: &Path,
+        write: impl FnOnce(&Path) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let is_new = !folder.exists();
+        fs::create_dir_all(folder).map_err(Error::writing(folder))?;
+        let exchange = Exchange::begin(self, folder)?;
+        let outcome = [&exchange.new, &exchange.old]
+            .into_iter()
+            .try_for_each(fs::create_dir_all)
+            .map_err(Error::writing(folder))
+            .and_then(|()| write(&exchange.new))
+            .and_then(|()| exchange.swap().map_err(Error::writing(folder)));
+        let tidied = exchange.clean_up().map_err(Error::writing(folder));
+        if outcome.is_err() && is_new {
+            // It is removed only if it is empty, and the error that matters is the first.
+            let _ = fs::remove_dir(folder);
+        }
+        outcome.and(tidied)
+    }
+
+    /// The result files that the summary in `folder` lists, and last the summary itself. Only names
+    /// that firmcap writes are believed.
+    fn listed_in(&self, folder: &Path) -> Vec<&'static str> {
+        let summary = fs::read(folder.join(self.summary)).ok();
+        let summary =
+            summary.and_then(|bytes| serde_json::from_slice::<serde_json::Value>(&bytes).ok());
+        let Some(files) = summary
+            .as_ref()
+            .filter(|s| !s[self.mark].is_null())
+            .and_then(|s| s["files"].as_array())
+        else {
+            return Vec::new();
+        };
+        let names = self.tables.iter().copied();
+        names.filter(|name| files.iter().any(|file| file == name)).chain([self.summary]).collect()
+    }
+
+    fn work_in(&self, folder: &Path) -> PathBuf {
+        folder.join(format!(".firmcap-unfinished-{}", self.summary))
+    }
 }
 
 struct Exchange<'a> {
+    bundle: &'a Bundle,
     folder: &'a Path,
     new: PathBuf,
     old: PathBuf,
@@ -64,46 +97,55 @@ struct Exchange<'a> {
 impl<'a> Exchange<'a> {
     /// Waits for the folder, mends an exchange that was cut off, and checks that none of the
     /// user's files is in the way.
-    fn begin(folder: &'a Path) -> Result<Self, Error> {
+    fn begin(bundle: &'a Bundle, folder: &'a Path) -> Result<Self, Error> {
         // Not every system can lock a folder.
         let _lock = File::open(folder).and_then(|file| file.lock().map(|()| file)).ok();
-        let work = folder.join(WORK);
-        let exchange = Self { folder, new: work.join("new"), old: work.join("old"), _lock };
+        let work = bundle.work_in(folder);
+        let exchange = Self { bundle, folder, new: work.join("new"), old: work.join("old"), _lock };
         exchange.clean_up().map_err(Error::writing(folder))?;
-        let ours = listed_in(folder);
-        let names = TABLES.iter().map(|(name, _)| *name).chain([SUMMARY]);
+        let ours = bundle.listed_in(folder);
+        let names = bundle.tables.iter().copied().chain([bundle.summary]);
         let foreign = names.filter(|name| !ours.contains(name)).map(|name| folder.join(name));
         match foreign.into_iter().find(|path| path.symlink_metadata().is_ok()) {
             None => Ok(exchange),
             Some(path) => Err(Error::Usage(format!(
-                "{} is not listed as a result in {SUMMARY} there, and would be overwritten; \
+                "{} is not listed as a result in {} there, and would be overwritten; \
                  move it, or choose another folder",
-                path.display()
+                path.display(),
+                bundle.summary
             ))),
         }
     }
 
     fn swap(&self) -> io::Result<()> {
-        let leaving = listed_in(self.folder).into_iter().rev();
+        let leaving = self.bundle.listed_in(self.folder).into_iter().rev();
         move_files(
             leaving.filter(|name| self.folder.join(name).is_file()),
             self.folder,
             &self.old,
         )?;
-        move_files(listed_in(&self.new), &self.new, self.folder)
+        move_files(self.bundle.listed_in(&self.new), &self.new, self.folder)
     }
 
     /// Undoes a swap that did not finish, and removes the hidden folder.
     fn clean_up(&self) -> io::Result<()> {
-        let arrived = listed_in(&self.new).into_iter().filter(|name| !self.new.join(name).exists());
+        let arrived = self
+            .bundle
+            .listed_in(&self.new)
+            .into_iter()
+            .filter(|name| !self.new.join(name).exists());
         move_files(arrived.filter(|name| self.folder.join(name).exists()), self.folder, &self.new)?;
-        if self.new.join(SUMMARY).exists() {
-            let left = listed_in(&self.old).into_iter().filter(|name| self.old.join(name).exists());
+        if self.new.join(self.bundle.summary).exists() {
+            let left = self
+                .bundle
+                .listed_in(&self.old)
+                .into_iter()
+                .filter(|name| self.old.join(name).exists());
             move_files(left, &self.old, self.folder)?;
             // Once this is gone, no file that is missing beside it is taken to have arrived.
-            fs::remove_file(self.new.join(SUMMARY))?;
+            fs::remove_file(self.new.join(self.bundle.summary))?;
         }
-        match fs::remove_dir_all(self.folder.join(WORK)) {
+        match fs::remove_dir_all(self.bundle.work_in(self.folder)) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
             removed => removed,
         }
@@ -118,24 +160,19 @@ fn move_files<'n>(
     names.into_iter().try_for_each(|name| fs::rename(from.join(name), to.join(name)))
 }
 
-/// The result files that the summary in `folder` lists, and last the summary itself. Only names
-/// that firmcap writes are believed.
-fn listed_in(folder: &Path) -> Vec<&'static str> {
-    let summary = fs::read(folder.join(SUMMARY)).ok();
-    let summary =
-        summary.and_then(|bytes| serde_json::from_slice::<serde_json::Value>(&bytes).ok());
-    let Some(files) =
-        summary.as_ref().filter(|s| s["runs"].is_array()).and_then(|s| s["files"].as_array())
-    else {
-        return Vec::new();
-    };
-    let names = TABLES.iter().map(|(name, _)| *name);
-    names.filter(|name| files.iter().any(|file| file == name)).chain([SUMMARY]).collect()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    const SUMMARY: &str = "summary.json";
+
+    fn bundle() -> Bundle {
+        Bundle {
+            summary: SUMMARY,
+            mark: "runs",
+            tables: vec!["plan.csv", "sweep.csv", "zones.csv"],
+        }
+    }
 
     fn results(folder: &Path, tag: &str, files: &[&str]) {
         fs::create_dir_all(folder).unwrap();
@@ -167,14 +204,14 @@ mod tests {
             results(folder, "old", &["plan.csv", "zones.csv"]);
             let before = contents(folder);
             let place = |name: &str| {
-                if name.is_empty() { folder.into() } else { folder.join(WORK).join(name) }
+                if name.is_empty() { folder.into() } else { bundle().work_in(folder).join(name) }
             };
             results(&place("new"), "new", &["plan.csv", "sweep.csv"]);
             fs::create_dir(place("old")).unwrap();
             for &(from, name, to) in &steps[..done] {
                 move_files([name], &place(from), &place(to)).unwrap();
             }
-            check(folder, Path::new("series")).unwrap();
+            bundle().check(folder, Path::new("series")).unwrap();
             assert_eq!(contents(folder), before, "after {done} steps");
         }
     }
@@ -184,7 +221,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         results(folder.path(), "old", &["plan.csv"]);
         let before = contents(folder.path());
-        let outcome = replace(folder.path(), |staging| {
+        let outcome = bundle().replace(folder.path(), |staging| {
             fs::write(staging.join("plan.csv"), "half").unwrap();
             Err(Error::writing(staging)(io::ErrorKind::StorageFull.into()))
         });

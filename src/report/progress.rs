@@ -14,7 +14,7 @@ impl fmt::Display for Progress {
             self.best_cost.map(|cost| format!("  best {}", grouped(cost, 0))),
             self.lower_bound.map(|bound| format!("  bound {}", grouped(bound, 0))),
             self.gap.map(|gap| format!("  gap {}", numbers::gap(gap))),
-            self.solved.map(|share| format!("  ({:.0}% solved)", 100.0 * share)),
+            self.solved.map(|share| format!("  ({:.0}% done)", 100.0 * share)),
         ];
         line.extend(figures.into_iter().flatten());
         f.write_str(line.trim_end())

@@ -36,12 +36,14 @@ pub struct Arc {
     pub arrival: Arrival,
     /// The cost per MWh that decides among flows of equal true cost.
     pub untidiness: f64,
+    /// What is added to that in the first period. It fades to nothing at the end.
+    pub early_untidiness: f64,
 }
 
 impl Arc {
     /// A lossless arc within one period.
     pub fn between(from: Option<usize>, to: Option<usize>, untidiness: f64) -> Self {
-        Self { from, to, gain: 1.0, arrival: Arrival::Now, untidiness }
+        Self { from, to, gain: 1.0, arrival: Arrival::Now, untidiness, early_untidiness: 0.0 }
     }
 }
 

@@ -11,6 +11,7 @@ mod interior;
 mod linear;
 mod lowest_duals;
 mod tidy;
+mod transport;
 mod watch;
 mod whole_horizon;
 
@@ -20,6 +21,7 @@ pub use flow::{Arc, Arrival, Bounds, FlowProgramme, Investment, Solution, Terms}
 pub use highs_engine::HighsEngine;
 pub use lowest_duals::lowest_duals;
 pub use tidy::tidy;
+pub use transport::{Direction, Transport};
 pub use watch::{Phase, Standing, Watch, relative_gap};
 
 /// Why a programme has no solution to report.

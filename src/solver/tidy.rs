@@ -87,7 +87,9 @@ fn tidiest_changes(
         let entries: Vec<_> = entries(programme, t, arc)
             .map(|(node, value)| (*rows.entry(node).or_insert_with(|| linear.row(0.0, 0.0)), value))
             .collect();
-        linear.column(arc.untidiness * hours / programme.hours[0], room, false, entries);
+        let earliness = 1.0 - t as f64 / programme.periods() as f64;
+        let untidiness = arc.untidiness + earliness * arc.early_untidiness;
+        linear.column(untidiness * hours / programme.hours[0], room, false, entries);
     }
     let mut model = linear.into_model(0.0)?;
     if model.solve(&Watch::NONE).is_err() {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Instant;
 
-/// A stage in the work on one weather year.
+/// A stage in the work on one weather year, or in an assessment of adequacy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Phase {
@@ -17,7 +17,13 @@ pub enum Phase {
     Dispatch,
     /// Clearing the auctions, settling and checking.
     Settlement,
-    /// The weather year is finished.
+    /// Sampling years of outages.
+    Sampling,
+    /// Searching for the capacity that meets each zone's reliability standard.
+    Targets,
+    /// Dispatching sampled years with perfect foresight.
+    Foresight,
+    /// The work is finished.
     Done,
 }
 
@@ -29,6 +35,9 @@ impl fmt::Display for Phase {
             Self::Search => "search",
             Self::Dispatch => "dispatch",
             Self::Settlement => "settlement",
+            Self::Sampling => "sampling",
+            Self::Targets => "targets",
+            Self::Foresight => "foresight",
             Self::Done => "done",
         })
     }

@@ -1,22 +1,25 @@
 //! A study, and the pipeline that takes it to results.
 
+mod adequacy;
 mod audit;
 mod examples;
 mod options;
 mod results;
 mod tabulate;
+mod threads;
 mod year;
 
-use std::num::NonZeroUsize;
-use std::path::Path;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
+pub use adequacy::{Adequacy, AdequacyOptions, ZoneAdequacy};
 pub use examples::Example;
 pub use options::{Observer, Options, Progress, Solver};
 pub use results::{Fleet, Offer, Quantity, Results, Run, Schedule, Settlement, Status, Zone};
 
 use crate::Error;
-use crate::input::{self, Fault, Input};
+use crate::input::{self, Fault, Input, Settings};
 use crate::solver::FastEngine;
 use crate::system::System;
 use year::Year;
@@ -27,6 +30,26 @@ pub struct Study {
     name: String,
     pub(crate) input: Input,
 }
+
+/// Where results come from.
+#[derive(Clone, Debug)]
+pub struct Origin {
+    pub name: String,
+    pub settings: Settings,
+    pub series_folder: PathBuf,
+    pub digests: BTreeMap<String, String>,
+}
+
+impl Origin {
+    /// The study's title or, without one, its name.
+    pub fn title(&self) -> &str {
+        self.settings.title.as_ref().unwrap_or(&self.name)
+    }
+}
+
+struct Unobserved;
+
+impl Observer for Unobserved {}
 
 impl Study {
     /// Reads a study file and its tables, for the weather years that it chooses.
@@ -68,8 +91,6 @@ impl Study {
     /// to bring a store to its final level, and [`Error::Solver`] or [`Error::Check`] if there is
     /// no proven answer. Reaching a limit is no error: see [`Results::is_complete`].
     pub fn run(&self, options: &Options) -> Result<Results, Error> {
-        struct Unobserved;
-        impl Observer for Unobserved {}
         self.run_observed(options, &Unobserved)
     }
 
@@ -88,9 +109,7 @@ impl Study {
                 options.gap
             )));
         }
-        let cores = std::thread::available_parallelism().ok();
-        let threads = options.threads.or(cores).map_or(1, NonZeroUsize::get);
-        let mut outcomes = self.run_years(options, observer, threads.min(MOST_THREADS))?;
+        let mut outcomes = self.run_years(options, observer, threads::count(options.threads))?;
         outcomes.sort_by_key(|(index, _)| *index);
         let runs = outcomes.into_iter().map(|(_, run)| run).collect::<Result<Vec<_>, _>>()?;
         let skipped = self.input.systems[runs.len()..].iter();
@@ -99,12 +118,18 @@ impl Study {
                 .filter_map(|system| system.weather_year.clone())
                 .collect(),
             runs,
+            options: options.clone(),
+            origin: self.origin(),
+        })
+    }
+
+    fn origin(&self) -> Origin {
+        Origin {
             name: self.name.clone(),
             settings: self.input.settings.clone(),
             series_folder: self.input.series_folder.clone(),
-            options: options.clone(),
             digests: self.input.digests.clone(),
-        })
+        }
     }
 
     /// Runs the weather years in order, several at a time, until one fails or the observer stops.
@@ -133,11 +158,7 @@ impl Study {
             }
             outcomes
         };
-        let pools = (0..lanes).map(|lane| {
-            let pool =
-                rayon::ThreadPoolBuilder::new().num_threads((threads + lane) / lanes).build();
-            pool.map_err(|error| Error::Solver(format!("cannot start {threads} threads: {error}")))
-        });
+        let pools = (0..lanes).map(|lane| threads::pool((threads + lane) / lanes));
         let pools = pools.collect::<Result<Vec<_>, _>>()?;
         Ok(std::thread::scope(|scope| {
             let lanes: Vec<_> =
@@ -153,9 +174,6 @@ impl Study {
 /// Weather years run side by side only while they have this many values to schedule between them.
 /// That is about 6 GB of work, and two years of all Europe.
 const MOST_SCHEDULED_VALUES: usize = 22_000_000;
-
-/// More threads than this only take memory.
-const MOST_THREADS: usize = 256;
 
 /// A weather year's position, and how its run went.
 type Outcome = (usize, Result<Run, Error>);

@@ -86,8 +86,15 @@ pub struct Progress {
     pub lower_bound: Option<f64>,
     /// The share of `best_cost` that lies above `lower_bound`.
     pub gap: Option<f64>,
-    /// If a long linear programme is being solved, how far it has come, from 0 to 1.
+    /// How far a long linear programme or the sampling has come, from 0 to 1.
     pub solved: Option<f64>,
+}
+
+impl Progress {
+    /// The progress of work that has no bounds, and is on all weather years at once.
+    pub(crate) fn of(phase: Phase, solved: Option<f64>) -> Self {
+        Self { weather_year: None, phase, best_cost: None, lower_bound: None, gap: None, solved }
+    }
 }
 
 /// Follows a run. It is called often and from several threads, so it should return quickly.
@@ -99,7 +106,7 @@ pub trait Observer: Sync {
     fn falling_back(&self, _weather_year: Option<&str>, _why: &str) {}
 
     /// Returns true to end the search. The best plan so far is then settled, and weather years
-    /// that have not begun are left out.
+    /// that have not begun are left out. An assessment of adequacy reports the samples so far.
     fn should_stop(&self) -> bool {
         false
     }

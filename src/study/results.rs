@@ -1,12 +1,9 @@
 //! What a run of a study gives. Power is in MW and energy in MWh; money and totals are yearly.
 
-use std::collections::BTreeMap;
 use std::fmt;
-use std::path::PathBuf;
 
-use super::{Options, Solver};
+use super::{Options, Origin, Solver};
 use crate::auction::Auction;
-use crate::input::Settings;
 use crate::settlement::{Account, Kind, LostOpportunity, Scheme};
 
 /// The checked results of a study. It displays as a summary for the terminal.
@@ -17,11 +14,8 @@ pub struct Results {
     pub runs: Vec<Run>,
     /// The weather years that a stop kept from beginning.
     pub skipped_weather_years: Vec<String>,
-    pub(crate) name: String,
-    pub(crate) settings: Settings,
-    pub(crate) series_folder: PathBuf,
     pub(crate) options: Options,
-    pub(crate) digests: BTreeMap<String, String>,
+    pub(crate) origin: Origin,
 }
 
 impl Results {

@@ -9,7 +9,7 @@ use super::audit::Audit;
 use super::{Observer, Options, Progress, Run, Settlement, Solver, Status, tabulate};
 use crate::auction::{self, Market};
 use crate::dispatch::{self, Dispatch, Formulation, Prices};
-use crate::input::{Fault, Input, period_name, quoted};
+use crate::input::{Input, period_name, quoted};
 use crate::plan::{self, Plan};
 use crate::pricing::{convex_hull, marginal};
 use crate::settlement::{Ledger, Scheme};
@@ -95,7 +95,8 @@ impl Year<'_> {
         watch: &Watch,
     ) -> Result<Run, Error> {
         let system = self.system;
-        let dispatch = formulation.dispatch(&plan.solution);
+        let mut dispatch = formulation.dispatch(&plan.solution);
+        dispatch::shortage::share(system, &mut dispatch);
         let mut audit = Audit::of_plan(system, &dispatch)?;
         let total_cost: f64 = dispatch.costs(system).sum();
 
@@ -274,7 +275,11 @@ impl Year<'_> {
                 "with every candidate built, it lacks {} MWh that nothing can supply",
                 mwh as f32
             );
-            Fault { message, ..self.input.final_level_places[store].clone() }.help(help)
+            self.input
+                .places
+                .stores
+                .fault(&system.stores[store].name, "final_mwh", message)
+                .help(help)
         });
         Error::Input(faults.collect())
     }

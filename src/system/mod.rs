@@ -42,6 +42,19 @@ impl System {
         self.periods.count() * (self.plants.len() + 4 * self.stores.len() + 2 * (zones + links))
     }
 
+    /// The gross cost of new entry per de-rated MW and year: the least among the zone's eligible
+    /// candidates, or among all zones' if it has none.
+    pub fn cost_of_entry(&self, zone: ZoneId) -> Option<f64> {
+        let least = |is_near: &dyn Fn(&Plant) -> bool| {
+            let entrants = self.plants.iter().filter(|plant| {
+                let is_candidate = matches!(plant.kind, PlantKind::Candidate { .. });
+                is_candidate && plant.capacity_credit() > 0.0 && is_near(plant)
+            });
+            entrants.map(|plant| plant.fixed_cost / plant.derating).reduce(f64::min)
+        };
+        least(&|plant| plant.zone == zone).or_else(|| least(&|_| true))
+    }
+
     /// The fleets of one zone, each with its position in [`System::plants`].
     pub fn plants_in(&self, zone: ZoneId) -> impl Iterator<Item = (usize, &Plant)> {
         let plants = self.plants.iter().enumerate();

@@ -28,4 +28,7 @@ pub struct Link {
     pub backward_mw: Profile,
     /// Money per MWh, in either direction.
     pub hurdle_cost: f64,
+    /// The share of time for which the whole link is out. Only adequacy heeds it.
+    pub forced_outage_rate: f64,
+    pub repair_hours: Option<f64>,
 }

@@ -1,10 +1,14 @@
 //! The time axis.
 
+use chrono::NaiveDateTime;
+
 /// The periods of a year, in chronological order. There is at least one.
 #[derive(Clone, Debug)]
 pub struct Periods {
     /// The labels, as the user wrote them.
     pub labels: Vec<String>,
+    /// When each period begins. Without timestamps, the calendar year means nothing.
+    pub starts: Vec<NaiveDateTime>,
     /// How long each period lasts.
     pub hours: Vec<f64>,
     /// How often each period occurs in a year.
@@ -12,12 +16,6 @@ pub struct Periods {
 }
 
 impl Periods {
-    /// Periods of equal length that occur once.
-    pub fn uniform(labels: Vec<String>, hours: f64) -> Self {
-        let count = labels.len();
-        Self { labels, hours: vec![hours; count], weight: vec![1.0; count] }
-    }
-
     /// The number of periods.
     pub fn count(&self) -> usize {
         self.labels.len()

@@ -51,6 +51,26 @@ impl CapacityRange {
 }
 
 impl Plant {
+    /// A nameless fleet that gives `supply_mw` in each period at no cost.
+    pub fn free(zone: ZoneId, supply_mw: &[f64]) -> Self {
+        Self {
+            name: String::new(),
+            zone,
+            technology: String::new(),
+            kind: PlantKind::Existing { room_mw: 0.0 },
+            existing_mw: 1.0,
+            unit_mw: None,
+            fixed_cost: 0.0,
+            marginal_cost: Profile::Constant(0.0),
+            must_run_mw: Profile::Constant(0.0),
+            availability: Profile::Series(supply_mw.into()),
+            forced_outage_rate: 0.0,
+            repair_hours: None,
+            eligible: false,
+            derating: 0.0,
+        }
+    }
+
     /// The share of capacity that can run in period `t`.
     #[inline]
     pub fn usable_share(&self, t: usize) -> f64 {
@@ -62,6 +82,11 @@ impl Plant {
     pub fn available_mw(&self, capacity_mw: f64, t: usize) -> f64 {
         // A valid capacity covers its must-run; this keeps rounding from saying otherwise.
         (capacity_mw * self.usable_share(t)).max(self.must_run_mw.at(t))
+    }
+
+    /// Its technology or, if it has none, its name: what its de-rating factor is filed under.
+    pub fn class(&self) -> &str {
+        if self.technology.is_empty() { &self.name } else { &self.technology }
     }
 
     /// The de-rated MW that each MW of capacity is worth in the capacity market.

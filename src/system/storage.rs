@@ -34,6 +34,11 @@ pub enum Boundary {
 }
 
 impl Store {
+    /// Its technology or, if it has none, its name: what its de-rating factor is filed under.
+    pub fn class(&self) -> &str {
+        if self.technology.is_empty() { &self.name } else { &self.technology }
+    }
+
     /// The least and the greatest level at the end of each period.
     ///
     /// A lower basin that cannot go below zero caps the level at

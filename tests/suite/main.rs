@@ -1,5 +1,6 @@
 //! Tests of firmcap through its library and its command, in one binary so that it links once.
 
+mod adequacy;
 mod auction;
 mod bad_input;
 mod case;

@@ -242,14 +242,14 @@ impl System {
                 (optional(fleet.unit_mw), cell(&fleet.cost), cell(&fleet.availability));
             let eligible = if fleet.eligible { "yes" } else { "no" };
             let row = format!(
-                "{name},z{zone},{unit},{fixed_cost},{cost},{availability},{outage_rate},{eligible},{derating},{limit_mw}"
+                "{name},z{zone},{unit},{fixed_cost},{cost},{availability},{outage_rate},3,{eligible},{derating},{limit_mw}"
             );
             match *existing_mw > 0.0 {
                 true => plants.push(format!("{row},{existing_mw},{}", cell(&fleet.must_run_mw))),
                 false => candidates.push(row),
             }
         }
-        let common = "plant,zone,unit_mw,fixed_cost,marginal_cost,availability,forced_outage_rate,capacity_market,derating";
+        let common = "plant,zone,unit_mw,fixed_cost,marginal_cost,availability,forced_outage_rate,repair_hours,capacity_market,derating";
         let stores = self.stores.iter().map(|store| {
             let Store { name, zone, energy_mwh, efficiency, spill_cost, .. } = store;
             let powers = [&store.discharge_mw, &store.charge_mw, &store.inflow_mw]

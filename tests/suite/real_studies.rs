@@ -67,3 +67,15 @@ fn four_weeks_of_western_europe_give_their_values() {
         within(zone.auction.price, price.map_or(0.0, |(_, price)| price), 0.005);
     }
 }
+
+#[test]
+fn the_reliability_test_system_gives_its_published_indices() {
+    let Some(data) = data("ieee-rts79") else { return };
+    let study = Study::load(data.join("models/ieee-rts79.toml")).unwrap();
+    let system = study.adequacy(&crate::adequacy::options(80_000)).unwrap().system;
+    for (estimate, published) in [(system.lole_hours, 9.39418), (system.eens_mwh, 1176.30)] {
+        let error = estimate.standard_error.unwrap();
+        assert!(error < 0.01 * published, "{estimate:?}");
+        within(estimate.mean, published, 3.0 * error);
+    }
+}

@@ -1,20 +1,13 @@
-//! The result tables, as CSV.
+//! The tables of a run.
 
-use std::fs::File;
-use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::io;
 
-use flate2::Compression;
-use flate2::write::GzEncoder;
-
-use super::numbers::rounded;
-use crate::input::cell::looks_like_formula;
-use crate::{Auction, Error, LostOpportunity, Results, Run, Zone};
-
-type Writer = fn(&[Run], &mut Sheet) -> io::Result<()>;
+use crate::report::csv_file::Cell::{self, Flag, Number, Text};
+use crate::report::csv_file::{Sheet, Writer};
+use crate::{Auction, LostOpportunity, Results, Run, Zone};
 
 /// Every table that a run may write.
-pub const TABLES: [(&str, Writer); 9] = [
+pub const TABLES: [(&str, Writer<[Run]>); 9] = [
     ("plan.csv", plan),
     ("prices_marginal.csv", |runs, sheet| prices(runs, sheet, |zone| Some(&zone.marginal_prices))),
     (CONVEX_HULL_PRICES, |runs, sheet| {
@@ -31,85 +24,14 @@ pub const TABLES: [(&str, Writer); 9] = [
 const CONVEX_HULL_PRICES: &str = "prices_convex_hull.csv";
 const LOST: [&str; 3] = ["loc", "revenue_shortfall", "foregone_opportunity"];
 
-/// Writes the tables to `folder`, and returns their names.
-pub fn write_all(results: &Results, folder: &Path) -> Result<Vec<&'static str>, Error> {
+/// The tables that have something to say.
+pub fn of(results: &Results) -> impl Iterator<Item = (&'static str, Writer<[Run]>)> {
     let has_hull = results.runs.iter().any(|run| run.convex_hull_cost.is_some());
-    let tables = TABLES.into_iter().filter(|(name, _)| has_hull || *name != CONVEX_HULL_PRICES);
-    let write = |(name, writer): (&'static str, Writer)| {
-        let path = folder.join(name);
-        write_table(&path, &results.runs, writer).map_err(Error::writing(&path))?;
-        Ok(name)
-    };
-    tables.map(write).collect()
+    TABLES.into_iter().filter(move |(name, _)| has_hull || *name != CONVEX_HULL_PRICES)
 }
 
-fn write_table(path: &Path, runs: &[Run], writer: Writer) -> io::Result<()> {
-    let fill = |out: &mut dyn Write| {
-        let mut sheet = Sheet { csv: csv::Writer::from_writer(out), number: String::new() };
-        writer(runs, &mut sheet)?;
-        sheet.csv.flush()
-    };
-    let mut file = BufWriter::new(File::create(path)?);
-    if path.extension().is_some_and(|extension| extension == "gz") {
-        let mut packed = GzEncoder::new(&mut file, Compression::fast());
-        fill(&mut packed)?;
-        packed.finish()?;
-    } else {
-        fill(&mut file)?;
-    }
-    file.into_inner()?.sync_all()
-}
-
-/// One cell of a result table.
-#[derive(Clone, Copy)]
-enum Cell<'a> {
-    Text(&'a str),
-    Number(f64),
-    Flag(bool),
-}
-
-use Cell::{Flag, Number, Text};
-
-/// A table being written. Every row starts with its weather year.
-pub struct Sheet<'a> {
-    csv: csv::Writer<&'a mut dyn Write>,
-    /// Kept to spare an allocation for each of millions of numbers.
-    number: String,
-}
-
-impl Sheet<'_> {
-    fn header<'t>(&mut self, titles: impl IntoIterator<Item = &'t str>) -> io::Result<()> {
-        self.line("weather_year", titles.into_iter().map(Text))
-    }
-
-    fn row<'t>(&mut self, run: &Run, cells: impl IntoIterator<Item = Cell<'t>>) -> io::Result<()> {
-        self.line(run.weather_year.as_deref().unwrap_or_default(), cells)
-    }
-
-    fn line<'t>(
-        &mut self,
-        first: &str,
-        cells: impl IntoIterator<Item = Cell<'t>>,
-    ) -> io::Result<()> {
-        self.cell(Text(first))?;
-        cells.into_iter().try_for_each(|cell| self.cell(cell))?;
-        Ok(self.csv.write_record(None::<&[u8]>)?)
-    }
-
-    fn cell(&mut self, cell: Cell) -> csv::Result<()> {
-        use std::fmt::Write;
-        match cell {
-            // The apostrophe keeps a spreadsheet from running a name as a formula.
-            Text(text) if looks_like_formula(text) => self.csv.write_field(format!("'{text}")),
-            Text(text) => self.csv.write_field(text),
-            Flag(flag) => self.csv.write_field(if flag { "yes" } else { "no" }),
-            Number(value) => {
-                self.number.clear();
-                write!(self.number, "{}", rounded(value)).map_err(io::Error::other)?;
-                self.csv.write_field(&self.number)
-            }
-        }
-    }
+fn year(run: &Run) -> Option<&str> {
+    run.weather_year.as_deref()
 }
 
 fn lost_cells(lost: &LostOpportunity) -> [Cell<'static>; 3] {
@@ -135,8 +57,8 @@ fn plan(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
                 fleet.capacity_mw,
                 fleet.energy_mwh,
             ];
-            let continuous = fleet.continuous_capacity_mw.map_or(Text(""), Number);
-            sheet.row(run, names.into_iter().chain(sizes.map(Number)).chain([continuous]))?;
+            let continuous = Cell::maybe(fleet.continuous_capacity_mw);
+            sheet.row(year(run), names.into_iter().chain(sizes.map(Number)).chain([continuous]))?;
         }
     }
     Ok(())
@@ -165,7 +87,7 @@ fn dispatch(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
 fn by_period(run: &Run, columns: Vec<&Vec<f64>>, sheet: &mut Sheet) -> io::Result<()> {
     run.periods.iter().enumerate().try_for_each(|(t, period)| {
         sheet.row(
-            run,
+            year(run),
             [Text(period)].into_iter().chain(columns.iter().map(|values| Number(values[t]))),
         )
     })
@@ -191,7 +113,7 @@ fn settlement(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
                 let lost = lost_cells(&account.lost)
                     .into_iter()
                     .chain([Number(account.lost.unavoidable_loss)]);
-                sheet.row(run, names.chain(money.map(Number)).chain(lost))?;
+                sheet.row(year(run), names.chain(money.map(Number)).chain(lost))?;
             }
         }
     }
@@ -216,7 +138,7 @@ fn auction(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
     zones_of(runs).try_for_each(|(run, Zone { name, auction, .. })| {
         let outcome = [Flag(auction.matches_plan), Number(auction.consumer_cost)];
         sheet.row(
-            run,
+            year(run),
             [&[Text(name)][..], &clearing_cells(auction), &outcome, &remark_cells(auction)]
                 .concat(),
         )
@@ -235,7 +157,7 @@ fn sweep(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
             );
             let (lost, remarks) = (lost_cells(&auction.lost), remark_cells(auction));
             sheet.row(
-                run,
+                year(run),
                 [&target[..], &clearing_cells(auction), &cost, &lost, &remarks].concat(),
             )?;
         }
@@ -248,7 +170,10 @@ fn offers(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
     for (run, zone) in zones_of(runs) {
         for offer in &zone.offers {
             let figures = [offer.price, offer.offered_mw, offer.accepted_mw].map(Number);
-            sheet.row(run, [Text(&zone.name), Text(&offer.plant)].into_iter().chain(figures))?;
+            sheet.row(
+                year(run),
+                [Text(&zone.name), Text(&offer.plant)].into_iter().chain(figures),
+            )?;
         }
     }
     Ok(())
@@ -271,6 +196,6 @@ fn zones(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
             zone.mean_price,
             zone.dumped_mwh,
         ];
-        sheet.row(run, [Text(&zone.name)].into_iter().chain(figures.map(Number)))
+        sheet.row(year(run), [Text(&zone.name)].into_iter().chain(figures.map(Number)))
     })
 }

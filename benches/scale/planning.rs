@@ -1,25 +1,19 @@
-//! Times the whole job on the reference studies in `../shared/data`, with the plain HiGHS programme
-//! as the baseline. Each case runs in a process of its own, so that its peak memory is its own.
-//!
-//! `scripts/benchmark` runs every case, and `scripts/benchmark CASE...` only those. The last
-//! measurement of each is kept in `target/benchmarks`, and the report marks those of earlier runs.
+//! The whole job of `run`, with the plain HiGHS programme as the baseline.
 
 use std::collections::BTreeMap;
-use std::error::Error;
-use std::fs;
-use std::path::{Path, PathBuf};
-use std::process::Command;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use firmcap::{Observer, Options, Phase, Progress, Solver, Study};
+use firmcap::{Observer, Options, Phase, Progress, Solver};
 use serde::{Deserialize, Serialize};
+
+use crate::records::{self, Outcome, age, folder_of, keep, kept, peak_gb};
 
 /// The baseline is stopped here, and counted as this long.
 const BASELINE_LIMIT: Duration = Duration::from_secs(2700);
 
 /// Each case with its study and gap. Only the baseline uses `--solver highs`.
-const CASES: [(&str, &str, f64); 6] = [
+pub const CASES: [(&str, &str, f64); 6] = [
     ("europe-4weeks", "europe-4weeks", 1e-4),
     ("europe-13weeks", "europe-13weeks", 1e-4),
     ("europe", "europe", 1e-4),
@@ -30,11 +24,9 @@ const CASES: [(&str, &str, f64); 6] = [
 
 const PHASES: [&str; 6] = ["read", "convex hull", "search", "dispatch", "settlement", "write"];
 
-type Outcome<T = ()> = Result<T, Box<dyn Error>>;
-
 #[derive(Serialize, Deserialize)]
-struct Measurement {
-    seconds: f64,
+pub struct Measurement {
+    pub seconds: f64,
     /// Summed over weather years, which may run side by side.
     phases: BTreeMap<String, f64>,
     peak_gb: Option<f64>,
@@ -74,15 +66,7 @@ impl Observer for Clock {
     }
 }
 
-fn root() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR"))
-}
-
-fn record_of(case: &str) -> PathBuf {
-    root().join(format!("target/benchmarks/{case}.json"))
-}
-
-fn measure(case: &str) -> Outcome {
+pub fn measure(case: &str) -> Outcome {
     let (_, study, gap) = CASES.iter().find(|(name, ..)| *name == case).ok_or("no such case")?;
     let mut options = Options::default();
     options.gap = *gap;
@@ -90,11 +74,11 @@ fn measure(case: &str) -> Outcome {
         (options.solver, options.time_limit) = (Solver::Highs, Some(BASELINE_LIMIT));
     }
     let (clock, started) = (Clock::default(), Instant::now());
-    let study = Study::load(root().join(format!("../shared/data/models/{study}.toml")))?;
+    let study = records::study(study)?;
     clock.add("read", started);
     let results = study.run_observed(&options, &clock)?;
     let writing = Instant::now();
-    results.write(record_of(case).with_extension(""))?;
+    results.write(folder_of(case))?;
     clock.add("write", writing);
     let runs = results.runs.iter().map(|run| {
         let status = format!("{} ({})", run.status, run.solver);
@@ -114,19 +98,11 @@ fn measure(case: &str) -> Outcome {
         periods: results.runs[0].periods.len(),
         runs: runs.collect(),
     };
-    Ok(fs::write(record_of(case), serde_json::to_string(&measurement)?)?)
+    keep(case, &measurement)
 }
 
-/// The most memory that this process has held, where the system tells it.
-fn peak_gb() -> Option<f64> {
-    let status = fs::read_to_string("/proc/self/status").ok()?;
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
-    Some(line.trim().trim_end_matches(" kB").parse::<f64>().ok()? * 1024.0 / 1e9)
-}
-
-fn report(measured_now: &[&str]) {
-    let read =
-        |case: &str| serde_json::from_slice::<Measurement>(&fs::read(record_of(case)).ok()?).ok();
+pub fn report(measured_now: &[&str]) {
+    let read = kept::<Measurement>;
     let cases: Vec<_> = CASES.iter().filter_map(|(case, ..)| Some((*case, read(case)?))).collect();
     println!(
         "\n{:20}{:>9}{:>8}{}",
@@ -139,7 +115,7 @@ fn report(measured_now: &[&str]) {
         let phases = PHASES
             .map(|phase| format!("{:12.1}", measured.phases.get(phase).unwrap_or(&0.0)))
             .concat();
-        let earlier = if measured_now.contains(case) { "" } else { "  (an earlier run)" };
+        let earlier = age(&[case], measured_now);
         println!(
             "{case:20}{:9.1}{:8.2}{phases}{earlier}",
             measured.seconds,
@@ -178,28 +154,4 @@ fn report(measured_now: &[&str]) {
             );
         }
     }
-}
-
-fn main() -> Outcome {
-    let arguments: Vec<String> =
-        std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
-    let mut cases: Vec<&str> = arguments.iter().map(String::as_str).collect();
-    if let ["--measure", case] = cases[..] {
-        return measure(case);
-    }
-    if !root().join("../shared/data").is_dir() {
-        println!("skipped the benchmarks: there is no ../shared/data");
-        return Ok(());
-    }
-    if cases.is_empty() {
-        cases = CASES.map(|(case, ..)| case).into();
-    }
-    for case in &cases {
-        eprintln!("measuring {case}");
-        if !Command::new(std::env::current_exe()?).args(["--measure", case]).status()?.success() {
-            return Err(format!("the case {case} failed").into());
-        }
-    }
-    report(&cases);
-    Ok(())
 }

@@ -2,10 +2,10 @@
 
 use std::fmt::{self, Formatter};
 
-use super::numbers::{self, counted, grouped, quantity};
 use super::spread::{self, Spread};
-use super::text_table::{TextTable, Units};
 use crate::input::printable;
+use crate::report::numbers::{self, counted, grouped, quantity};
+use crate::report::text_table::{TextTable, Units};
 use crate::{Fleet, LostOpportunity, Results, Run, Scheme, Status, Zone};
 
 /// With more weather years than this, only their mean and spread fit the screen.
@@ -15,12 +15,12 @@ const MOST_ZONES: usize = 10;
 
 impl fmt::Display for Results {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{}", printable(self.settings.title.as_ref().unwrap_or(&self.name)))?;
+        writeln!(f, "{}", printable(self.origin.title()))?;
         if self.runs.is_empty() {
             return Ok(());
         }
         let small = self.runs.iter().all(|run| run.total_cost.abs() < 1e5);
-        let units = Units::new(self.settings.currency.as_deref());
+        let units = Units::new(self.origin.settings.currency.as_deref());
         let summary = Summary { runs: &self.runs, units, decimals: if small { 2 } else { 0 } };
         summary.plan(f)?;
         summary.lost_opportunity(f)?;

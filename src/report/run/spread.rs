@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::numbers::rounded;
 use crate::Run;
+use crate::report::numbers::rounded;
 
 /// A figure across the weather years, each of equal weight.
 #[derive(Clone, Copy, Debug, Serialize)]

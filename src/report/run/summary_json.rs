@@ -1,14 +1,12 @@
-//! `summary.json`. It holds no time and no path, so that equal runs give equal bytes.
+//! `summary.json`.
 
-use std::fs::File;
-use std::io::{self, Write};
 use std::path::Path;
 
 use serde_json::{Map, Value, json};
 
-use super::numbers::rounded;
 use super::spread::{self, Spread};
-use crate::input::FORMAT;
+use crate::report::json_file;
+use crate::report::numbers::rounded;
 use crate::{Error, LostOpportunity, Results, Run, Scheme};
 
 type Part = (&'static str, fn(LostOpportunity) -> f64);
@@ -22,14 +20,9 @@ const PARTS: [Part; 4] = [
 
 /// Writes the summary, which lists the other result `files`.
 pub fn write(results: &Results, files: &[&str], path: &Path) -> Result<(), Error> {
-    let (settings, options, runs) = (&results.settings, &results.options, &results.runs);
+    let (settings, options, runs) = (&results.origin.settings, &results.options, &results.runs);
     let years = runs.iter().filter_map(|run| run.weather_year.as_ref());
     let summary = json!({
-        "format": FORMAT,
-        "version": env!("CARGO_PKG_VERSION"),
-        "study": results.name,
-        "title": settings.title,
-        "currency": settings.currency,
         "complete": results.is_complete(),
         "runs": runs.iter().map(run).collect::<Vec<_>>(),
         "skipped_weather_years": results.skipped_weather_years,
@@ -47,15 +40,8 @@ pub fn write(results: &Results, files: &[&str], path: &Path) -> Result<(), Error
                 "price_cap": settings.capacity_price_cap,
             },
         },
-        "inputs": results.digests.iter().map(|(file, sum)| json!({"file": file, "sha256": sum})).collect::<Vec<_>>(),
-        "files": files,
     });
-    let written = || -> io::Result<()> {
-        let mut file = File::create(path)?;
-        file.write_all(format!("{summary:#}\n").as_bytes())?;
-        file.sync_all()
-    };
-    written().map_err(Error::writing(path))
+    json_file::write(&results.origin, summary, files, path)
 }
 
 fn run(run: &Run) -> Value {

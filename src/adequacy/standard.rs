@@ -1,0 +1,39 @@
+//! The reliability standard of a zone, and whether it is met.
+
+use super::statistics::Estimate;
+use crate::system::{System, ZoneId};
+use crate::tolerance;
+
+/// The loss-of-load expectation that a zone accepts.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Standard {
+    /// In hours a year.
+    pub hours: f64,
+    /// Whether it is the cost of new entry over the value of lost load, since the zone gives none.
+    pub is_derived: bool,
+}
+
+impl Standard {
+    /// The zone's own standard, or else the hours of lost load that would just pay for new capacity.
+    pub(crate) fn of(system: &System, id: ZoneId) -> Option<Self> {
+        let zone = &system.network[id];
+        let derived = || Some(system.cost_of_entry(id)? / zone.value_of_lost_load);
+        let hours = zone.reliability_standard_hours.or_else(derived)?;
+        Some(Self { hours, is_derived: zone.reliability_standard_hours.is_none() })
+    }
+
+    /// Whether so many hours of lost load a year meet it.
+    pub fn is_met_by(&self, lole_hours: f64) -> bool {
+        lole_hours <= self.hours * (1.0 + tolerance::ROUNDING)
+    }
+
+    /// Whether the verdict is the same throughout the confidence interval of `lole_hours`, or no
+    /// sample differed from another.
+    pub fn is_clear_from(&self, lole_hours: &Estimate) -> bool {
+        match lole_hours.interval {
+            Some((low, high)) => self.is_met_by(low) == self.is_met_by(high),
+            None => lole_hours.standard_error.is_some(),
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! A `plan.csv`, checked against the study that it is meant for.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use super::fault::{Fault, Faults, quoted};
+use super::files::Files;
+use super::sheet::{Names, Row, Sheet};
+use super::table::Table;
+use super::{schema, spelling};
+use crate::system::{CapacityRange, Plant, System};
+use crate::tolerance;
+
+/// The capacities of a plan file.
+#[derive(Clone, Debug)]
+pub struct Planned {
+    /// By weather year of the study, and by plant.
+    pub capacity_mw: Vec<Vec<f64>>,
+    /// The weather year of the one plan that serves them all; `None` if each has its own.
+    pub only_year: Option<String>,
+    pub digest: String,
+    pub warnings: Vec<Fault>,
+}
+
+/// The rows of one weather year.
+#[derive(Default)]
+struct YearPlan {
+    names: Names,
+    /// By the position of the plant; `None` if its row is at fault.
+    capacity_mw: HashMap<usize, Option<f64>>,
+    last_line: usize,
+}
+
+/// Reads the plan of each of `systems`. The file's only plan, or that of the `chosen` weather
+/// year, serves them all.
+pub fn read(path: &Path, chosen: Option<&str>, systems: &[System]) -> Result<Planned, Vec<Fault>> {
+    let (mut files, mut faults) = (Files::default(), Faults::default());
+    let plans = read_plans(path, chosen, systems, &mut files, &mut faults);
+    match plans.zip(files.digests.into_values().next()) {
+        Some(((capacity_mw, only_year), digest)) if faults.errors.is_empty() => {
+            Ok(Planned { capacity_mw, only_year, digest, warnings: faults.warnings })
+        }
+        _ => Err(faults.errors),
+    }
+}
+
+fn read_plans(
+    path: &Path,
+    chosen: Option<&str>,
+    systems: &[System],
+    files: &mut Files,
+    faults: &mut Faults,
+) -> Option<(Vec<Vec<f64>>, Option<String>)> {
+    let sheet = Sheet::new(Table::read(path, files, faults)?, schema::PLAN, faults);
+    let plants = systems[0].plants.iter().enumerate();
+    let positions: HashMap<&str, usize> = plants.map(|(i, plant)| (&*plant.name, i)).collect();
+    let mut plans: Vec<(&str, YearPlan)> = Vec::new();
+    sheet.read(faults, |mut row| {
+        let year = row.optional_text("weather_year")?;
+        let index = plans.iter().position(|(known, _)| *known == year).unwrap_or(plans.len());
+        if index == plans.len() {
+            plans.push((year, YearPlan::default()));
+        }
+        let plan = &mut plans[index].1;
+        plan.last_line = row.line();
+        let name = row.new_name("plant", &mut plan.names)?;
+        let Some(&position) = positions.get(name) else {
+            let help = spelling::nearest(name, positions.keys().copied());
+            let message = format!("the study has no plant or candidate {}", quoted(name));
+            return row.refuse("plant", message, help.map(spelling::did_you_mean));
+        };
+        plan.capacity_mw.insert(position, capacity(&mut row, systems, position))
+    });
+    if !faults.errors.is_empty() {
+        return None;
+    }
+    let header = || Fault::new(path, "").on_line(sheet.table.header.line);
+    if plans.is_empty() {
+        plans.push(("", YearPlan { last_line: sheet.table.header.line, ..YearPlan::default() }));
+    }
+    let only_year = chosen.or(Some(plans[0].0).filter(|_| plans.len() == 1));
+    let of_year = |system: &System| {
+        let wanted = only_year.or(system.weather_year.as_deref()).unwrap_or_default();
+        let Some((_, plan)) = plans.iter().find(|(year, _)| *year == wanted) else {
+            let years: Vec<String> = plans.iter().map(|(year, _)| quoted(year)).collect();
+            let message = format!("there is no plan for weather year {}", quoted(wanted));
+            let help = format!("choose one of {} with --plan-year", years.join(", "));
+            faults.error(Fault { message, ..header().in_column("weather_year").help(help) });
+            return None;
+        };
+        faults.keep(whole(plan, wanted, &system.plants, path))
+    };
+    let capacity_mw: Vec<_> = systems.iter().map(of_year).collect();
+    Some((capacity_mw.into_iter().collect::<Option<_>>()?, only_year.map(String::from)))
+}
+
+/// The capacity of every plant, if the plan has a row for each.
+fn whole(plan: &YearPlan, year: &str, plants: &[Plant], path: &Path) -> Result<Vec<f64>, Fault> {
+    let capacity = |i: usize| plan.capacity_mw.get(&i).copied().flatten();
+    let mut missing = (0..plants.len()).filter(|&i| capacity(i).is_none());
+    let Some(first) = missing.next() else {
+        return Ok((0..plants.len()).filter_map(capacity).collect());
+    };
+    let of_year = if year.is_empty() { String::new() } else { format!(" of weather year {year}") };
+    let more = match missing.count() {
+        0 => String::new(),
+        count => format!(" and {count} more"),
+    };
+    let name = quoted(&plants[first].name);
+    let fault = Fault::new(path, format!("the plan{of_year} ends without a row for {name}{more}"));
+    let help = "a plan lists every plant and candidate of the study, also those at 0 MW";
+    Err(fault.on_line(plan.last_line).in_column("plant").help(help))
+}
+
+/// The capacity in the row of the plant at `position`, if all the row agrees with the study.
+fn capacity(row: &mut Row, systems: &[System], position: usize) -> Option<f64> {
+    let (system, plant) = (&systems[0], &systems[0].plants[position]);
+    let (zone, capacity_mw) = (row.optional_text("zone"), row.number("capacity_mw"));
+    let [existing, built, retired] =
+        ["existing_mw", "built_mw", "retired_mw"].map(|column| row.optional_number(column));
+    let (zone, capacity_mw, name) = (zone?, capacity_mw?, quoted(&plant.name));
+    // Another program may have rounded the file to nine digits.
+    let slack_mw = tolerance::RESIDUAL + 1e-8 * capacity_mw.max(plant.existing_mw);
+    let differ = |a_mw: f64, b_mw: f64| (a_mw - b_mw).abs() > slack_mw;
+    let other_study = || Some("was the plan made for another study, or for older inputs?".into());
+
+    let own_zone = &system.network[plant.zone].name;
+    if !zone.is_empty() && zone != own_zone {
+        let message = format!("{name} is in {} here, but in {}", quoted(zone), quoted(own_zone));
+        return row.refuse("zone", message + " in the study", other_study());
+    }
+    if let Some(mw) = existing?.filter(|&mw| differ(mw, plant.existing_mw)) {
+        let message = format!("{name} has {mw} MW here, but {} in the study", plant.existing_mw);
+        return row.refuse("existing_mw", message, other_study());
+    }
+    // Must-run may leave one weather year more room than another.
+    let CapacityRange { least_mw, most_mw } = plant.continuous_range();
+    let least_mw = systems
+        .iter()
+        .map(|year| year.plants[position].continuous_range().least_mw)
+        .fold(least_mw, f64::min);
+    if differ(capacity_mw, capacity_mw.clamp(least_mw, most_mw)) {
+        let allowed = format!("the study allows {least_mw} to {most_mw}");
+        let message = format!("{name} has {capacity_mw} MW, but {allowed}");
+        return row.refuse("capacity_mw", message, other_study());
+    }
+    let change_mw = capacity_mw - plant.existing_mw;
+    let lumps_mw = plant.unit_mw.map_or(change_mw, |unit| (change_mw / unit).round() * unit);
+    if differ(change_mw, lumps_mw) {
+        let (size, unit) = (change_mw.abs() as f32, plant.unit_mw.unwrap_or_default());
+        let message = format!("{name} changes by {size} MW, which is not whole lumps of {unit}");
+        return row.refuse("capacity_mw", message, None);
+    }
+    for (column, written, change_mw) in
+        [("built_mw", built?, change_mw), ("retired_mw", retired?, -change_mw)]
+    {
+        if let Some(mw) = written.filter(|&mw| differ(mw, change_mw.max(0.0))) {
+            let existing_mw = plant.existing_mw;
+            let message = format!(
+                "{column} is {mw}, but {name} goes from {existing_mw} MW to a capacity_mw of {capacity_mw}"
+            );
+            return row.refuse(
+                column,
+                message,
+                Some("mend one of the two, or leave this column out".into()),
+            );
+        }
+    }
+    Some((plant.existing_mw + lumps_mw).max(0.0))
+}

@@ -1,0 +1,86 @@
+//! The results of an assessment of adequacy. They can share a folder with those of a run.
+
+mod summary;
+mod tables;
+
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use super::folder::Bundle;
+use super::numbers::rounded;
+use super::{csv_file, json_file};
+use crate::{Adequacy, Error, Estimate, Study};
+
+fn bundle() -> Bundle {
+    Bundle {
+        summary: "adequacy.json",
+        mark: "samples",
+        tables: tables::TABLES.map(|(name, _)| name).into(),
+    }
+}
+
+impl Study {
+    /// Checks that [`Adequacy::write`] could write to `folder`.
+    ///
+    /// # Errors
+    /// As [`Adequacy::write`].
+    pub fn check_adequacy_folder(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
+        bundle().check(folder.as_ref(), &self.input.series_folder)
+    }
+}
+
+impl Adequacy {
+    /// Writes the result files to `folder`, in place of those of any earlier assessment there. The
+    /// results of a run are left alone, as are files that firmcap did not write.
+    ///
+    /// # Errors
+    /// As [`Results::write`](crate::Results::write).
+    pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
+        let bundle = bundle();
+        bundle.check(folder.as_ref(), &self.origin.series_folder)?;
+        bundle.replace(folder.as_ref(), |staging| {
+            let files = csv_file::write_all(self, tables::of(self), staging)?;
+            json_file::write(&self.origin, self.json(), &files, &staging.join(bundle.summary))
+        })
+    }
+
+    fn json(&self) -> Value {
+        let error = |estimate: &Estimate| estimate.standard_error.map(rounded);
+        let failing = self.zones.iter().filter(|zone| zone.meets_standard() == Some(false));
+        let foresight = self.foresight.map(|compared| {
+            json!({
+                "samples": compared.samples,
+                "policy_eens_mwh": rounded(compared.policy_eens_mwh),
+                "foresight_eens_mwh": rounded(compared.foresight_eens_mwh),
+            })
+        });
+        let plan = self.plan.as_ref().map(|plan| {
+            json!({
+                "sha256": plan.digest,
+                "one_for_each_weather_year": plan.only_year.is_none(),
+                "weather_year": plan.only_year.as_ref().filter(|year| !year.is_empty()),
+            })
+        });
+        json!({
+            "complete": self.is_complete(),
+            "not_computed": self.not_computed,
+            "plan": plan,
+            "samples": self.samples,
+            "lole_hours": rounded(self.system.lole_hours.mean),
+            "lole_standard_error": error(&self.system.lole_hours),
+            "eens_mwh": rounded(self.system.eens_mwh.mean),
+            "eens_standard_error": error(&self.system.eens_mwh),
+            "failing_zones": failing.map(|zone| &zone.name).collect::<Vec<_>>(),
+            "borrowed_mwh": rounded(self.borrowed_mwh),
+            "derating_at_targets": self.targets.is_some(),
+            "foresight": foresight,
+            "settings": {
+                "weather_years": self.weather_years,
+                "samples": self.options.most_samples(),
+                "precision": self.options.precision,
+                "seed": self.options.seed,
+            },
+        })
+    }
+}

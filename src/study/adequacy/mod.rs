@@ -1,0 +1,227 @@
+//! The whole job of assessing a fleet: its samples, then its targets and the comparison with foresight.
+
+mod options;
+mod results;
+
+use std::sync::{Mutex, PoisonError};
+
+pub use options::AdequacyOptions;
+pub use results::{Adequacy, ZoneAdequacy};
+
+use super::{Observer, Progress, Study, Unobserved, threads};
+use crate::Error;
+use crate::adequacy::{Model, Sampler, Standard, foresight, target, units};
+use crate::input::{self, Fault, Input, quoted};
+use crate::solver::{Phase, SolveError, Watch};
+use results::PlanOrigin;
+
+/// Each unit is followed on its own, so a fleet of more would take hours.
+const MOST_UNITS: u64 = 100_000;
+/// A few samples can agree by luck, so no precision is believed of fewer.
+const LEAST_SAMPLES: u64 = 100;
+
+impl Study {
+    /// Samples years of weather and forced outages, for the existing fleet or for a plan.
+    ///
+    /// # Errors
+    /// [`Error::Input`] if an outage rate has no repair time or the plan does not fit the study,
+    /// [`Error::Usage`] for options that make no sense, and [`Error::Solver`] if the comparison with
+    /// foresight fails. Reaching a limit is no error: see [`Adequacy::is_complete`].
+    pub fn adequacy(&self, options: &AdequacyOptions) -> Result<Adequacy, Error> {
+        self.adequacy_observed(options, &Unobserved)
+    }
+
+    /// As [`Study::adequacy`], with an observer that hears of progress and may stop the sampling.
+    ///
+    /// # Errors
+    /// As [`Study::adequacy`].
+    pub fn adequacy_observed(
+        &self,
+        options: &AdequacyOptions,
+        observer: &dyn Observer,
+    ) -> Result<Adequacy, Error> {
+        let systems = &self.input.systems;
+        self.check_options(options).map_err(Error::Usage)?;
+        let mut faults = missing_repair_times(&self.input);
+        let plan = options.plan.as_ref().and_then(|path| {
+            let plan = input::plan::read(path, options.plan_year.as_deref(), systems);
+            plan.map_err(|errors| faults.extend(errors)).ok()
+        });
+        let existing_mw = || systems[0].plants.iter().map(|plant| plant.existing_mw).collect();
+        let capacity_mw = plan
+            .as_ref()
+            .map_or_else(|| vec![existing_mw(); systems.len()], |plan| plan.capacity_mw.clone());
+        faults.extend(countless_units(&self.input, &capacity_mw));
+        if !faults.is_empty() {
+            return Err(Error::Input(faults));
+        }
+        let fleets = systems.iter().zip(&capacity_mw);
+        let models: Vec<_> =
+            fleets.map(|(system, mw)| Model::new(system, mw, options.seed)).collect();
+        let pool = threads::pool(threads::count(options.threads))?;
+        let mut adequacy = pool.install(|| self.assess(&models, options, observer))?;
+        if let Some(plan) = plan {
+            adequacy.plan = Some(PlanOrigin { digest: plan.digest, only_year: plan.only_year });
+            adequacy.warnings = plan.warnings;
+        }
+        Ok(adequacy)
+    }
+
+    fn check_options(&self, options: &AdequacyOptions) -> Result<(), String> {
+        let system = &self.input.systems[0];
+        match options.precision {
+            Some(share) if !(share > 0.0 && share < 1.0) => Err(format!(
+                "the precision must be above 0 and below 1, but is {share}; 0.01 is 1%"
+            )),
+            _ if options.plan_year.is_some() && options.plan.is_none() => {
+                Err("a plan's weather year is given, but no plan".into())
+            }
+            _ if options.targets
+                && system.zones().all(|(id, _)| Standard::of(system, id).is_none()) =>
+            {
+                Err("targets need a standard: give reliability_standard_hours in zones.csv, or an \
+                     eligible candidate to derive it from"
+                    .into())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn assess(
+        &self,
+        models: &[Model],
+        options: &AdequacyOptions,
+        observer: &dyn Observer,
+    ) -> Result<Adequacy, Error> {
+        let phase = Mutex::new(Phase::Sampling);
+        let phase = || phase.lock().unwrap_or_else(PoisonError::into_inner);
+        let watch = Watch {
+            deadline: None,
+            interrupted: &|| observer.should_stop(),
+            report: &|now, _| {
+                *phase() = now;
+                observer.progress(&Progress::of(now, None));
+            },
+            advance: &|share| observer.progress(&Progress::of(*phase(), Some(share))),
+        };
+        let (system, years) = (models[0].system, models.len() as u64);
+        let (sampler, undone) = sample(models, options, &watch);
+        let mut not_computed = Vec::from_iter(undone.map(String::from));
+        let rounds = sampler.rounds;
+        let at_targets = further(options.targets, "targets", &mut not_computed, || {
+            watch.tell(Phase::Targets, None, None);
+            target::search(models, rounds, &watch)
+        })?;
+        let foresight =
+            further(options.foresight_samples > 0, "foresight", &mut not_computed, || {
+                watch.tell(Phase::Foresight, None, None);
+                foresight::compare(
+                    models,
+                    options.foresight_samples.div_ceil(years).min(rounds),
+                    &watch,
+                )
+            })?;
+        watch.tell(Phase::Done, None, None);
+
+        let weather_years: Vec<String> =
+            models.iter().filter_map(|model| model.system.weather_year.clone()).collect();
+        let by_year =
+            |zone| (0..weather_years.len()).map(|y| sampler.reliability(zone, Some(y))).collect();
+        let zones = system.zones().map(|(id, zone)| ZoneAdequacy {
+            name: zone.name.clone(),
+            reliability: sampler.reliability(Some(id.index()), None),
+            by_weather_year: by_year(Some(id.index())),
+            standard: Standard::of(system, id),
+        });
+        Ok(Adequacy {
+            samples: rounds * years,
+            system: sampler.reliability(None, None),
+            system_by_weather_year: by_year(None),
+            zones: zones.collect(),
+            weather_years,
+            derating: at_targets.as_ref().unwrap_or(&sampler).derating(),
+            targets: at_targets.as_ref().map(target::targets),
+            foresight,
+            borrowed_mwh: sampler.borrowed_mwh(),
+            not_computed,
+            warnings: Vec::new(),
+            plan: None,
+            options: options.clone(),
+            origin: self.origin(),
+        })
+    }
+}
+
+/// Samples until there are enough, and names what a limit kept from being reached.
+fn sample<'a>(
+    models: &'a [Model<'a>],
+    options: &AdequacyOptions,
+    watch: &Watch,
+) -> (Sampler<'a>, Option<&'static str>) {
+    let years = models.len() as u64;
+    let most_rounds = options.most_samples().div_ceil(years);
+    let mut sampler = Sampler::new(models, vec![0.0; models[0].demand_mw.len()]);
+    watch.tell(Phase::Sampling, None, None);
+    loop {
+        sampler.add_batch(most_rounds);
+        let (lole, eens) = sampler.estimates(None);
+        let errors = lole.relative_error().zip(eens.relative_error());
+        let is_believed = sampler.rounds * years >= LEAST_SAMPLES || !sampler.is_random();
+        // Errors fall as the root of the number of samples.
+        let precise = options.precision.zip(errors).filter(|_| is_believed);
+        let precise = precise.map_or(0.0, |(wanted, (a, b))| (wanted / a.max(b)).powi(2));
+        let counted = sampler.rounds as f64 / most_rounds as f64;
+        (watch.advance)(precise.max(counted).min(1.0));
+        let goal = if options.precision.is_some() { "precision" } else { "samples" };
+        if precise >= 1.0 || (counted >= 1.0 && options.precision.is_none()) {
+            return (sampler, None);
+        } else if counted >= 1.0 || watch.is_over() {
+            return (sampler, Some(goal));
+        }
+    }
+}
+
+/// Does further work if it `is_wanted`, and notes its `name` if a stop cuts it short.
+fn further<T>(
+    is_wanted: bool,
+    name: &str,
+    not_computed: &mut Vec<String>,
+    work: impl FnOnce() -> Result<T, SolveError>,
+) -> Result<Option<T>, Error> {
+    match is_wanted.then(work).transpose() {
+        Err(SolveError::Stopped) => {
+            not_computed.push(name.into());
+            Ok(None)
+        }
+        outcome => outcome.map_err(Error::solver),
+    }
+}
+
+fn missing_repair_times(input: &Input) -> Vec<Fault> {
+    let (system, places) = (&input.systems[0], &input.places);
+    let plants = system.plants.iter();
+    let plants = plants.map(|p| (&places.plants, &p.name, p.forced_outage_rate, p.repair_hours));
+    let links = system.links();
+    let links = links.map(|(.., l)| (&places.links, &l.name, l.forced_outage_rate, l.repair_hours));
+    let missing = plants.chain(links).filter(|(.., rate, hours)| *rate > 0.0 && hours.is_none());
+    let faults = missing.map(|(names, name, ..)| {
+        let message = format!("{} has a forced_outage_rate, but no repair_hours", quoted(name));
+        names.fault(name, "repair_hours", message).help("give the mean hours that an outage lasts")
+    });
+    faults.collect()
+}
+
+fn countless_units(input: &Input, capacity_mw: &[Vec<f64>]) -> Vec<Fault> {
+    let failing = input.systems[0].plants.iter().enumerate();
+    let faults =
+        failing.filter(|(_, plant)| plant.forced_outage_rate > 0.0).filter_map(|(i, plant)| {
+            let count = capacity_mw.iter().map(|mw| units(plant, mw[i]).0).max()?;
+            let name = quoted(&plant.name);
+            let message =
+                format!("{name} has {count} units that can fail; the limit is {MOST_UNITS}");
+            let help = "so many fail as steadily as a lower availability, so give that instead";
+            (count > MOST_UNITS)
+                .then(|| input.places.plants.fault(&plant.name, "unit_mw", message).help(help))
+        });
+    faults.collect()
+}
