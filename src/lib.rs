@@ -48,12 +48,14 @@ mod error;
 mod tolerance;
 
 pub use adequacy::{Derating, Estimate, Events, Foresight, Reliability, Standard, Target};
-pub use auction::Auction;
+pub use auction::{Auction, Clearing, Market, Offer, PriceStep};
 pub use error::Error;
 pub use input::Fault;
 pub use settlement::{Account, Kind, LostOpportunity, Scheme};
 pub use solver::Phase;
 pub use study::{
-    Adequacy, AdequacyOptions, Example, Fleet, Observer, Offer, Options, Progress, Quantity,
-    Results, Run, Schedule, Settlement, Solver, Status, Study, Zone, ZoneAdequacy,
+    Adequacy, AdequacyOptions, AuctionOptions, AuctionResults, BookAuction, Design, Example, Fleet,
+    Observer, OfferBook, Options, Outturn, Progress, Quantity, Redispatch, Replication, Results,
+    Run, Schedule, Settlement, Solver, Status, Study, Zone, ZoneAdequacy,
 };
+pub use system::{Demand, PriceRule};

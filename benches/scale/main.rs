@@ -5,6 +5,7 @@
 //! measurement of each is kept in `target/benchmarks`, and the report marks those of earlier runs.
 
 mod adequacy;
+mod auction;
 mod planning;
 mod records;
 
@@ -16,9 +17,10 @@ use records::{Outcome, root};
 type Group = (Vec<&'static str>, fn(&str) -> Outcome, fn(&[&str]));
 
 fn main() -> Outcome {
-    let groups: [Group; 2] = [
+    let groups: [Group; 3] = [
         (planning::CASES.map(|(case, ..)| case).into(), planning::measure, planning::report),
         (adequacy::cases(), adequacy::measure, adequacy::report),
+        (vec![auction::CASE], auction::measure, auction::report),
     ];
     let all: Vec<&str> = groups.iter().flat_map(|(cases, ..)| cases).copied().collect();
     let arguments: Vec<String> =

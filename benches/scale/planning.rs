@@ -13,16 +13,29 @@ use crate::records::{self, Outcome, age, folder_of, keep, kept, peak_gb};
 const BASELINE_LIMIT: Duration = Duration::from_secs(2700);
 
 /// Each case with its study and gap. Only the baseline uses `--solver highs`.
-pub const CASES: [(&str, &str, f64); 6] = [
+pub const CASES: [(&str, &str, f64); 8] = [
     ("europe-4weeks", "europe-4weeks", 1e-4),
     ("europe-13weeks", "europe-13weeks", 1e-4),
     ("europe", "europe", 1e-4),
+    ("europe-redispatch", "europe", 1e-4),
     ("west-europe-4weeks", "west-europe-4weeks", 1e-8),
     ("west-europe", "west-europe", 1e-5),
+    ("west-europe-paper", "west-europe", 1e-4),
     ("baseline", "europe-4weeks", 1e-4),
 ];
 
-const PHASES: [&str; 6] = ["read", "convex hull", "search", "dispatch", "settlement", "write"];
+const PHASES: [&str; 10] = [
+    "read",
+    "convex hull",
+    "search",
+    "dispatch",
+    "settlement",
+    "auctions",
+    "islands",
+    "redispatch",
+    "sampling",
+    "write",
+];
 
 #[derive(Serialize, Deserialize)]
 pub struct Measurement {
@@ -70,6 +83,9 @@ pub fn measure(case: &str) -> Outcome {
     let (_, study, gap) = CASES.iter().find(|(name, ..)| *name == case).ok_or("no such case")?;
     let mut options = Options::default();
     options.gap = *gap;
+    options.paper_tables = case == "west-europe-paper";
+    options.redispatch_factors =
+        (case == "europe-redispatch").then(|| vec![0.9, 0.95, 1.0, 1.05, 1.1]);
     if case == "baseline" {
         (options.solver, options.time_limit) = (Solver::Highs, Some(BASELINE_LIMIT));
     }
@@ -137,6 +153,20 @@ pub fn report(measured_now: &[&str]) {
         if let (Some(ours), Some(baseline)) = (read(case), read("baseline")) {
             println!("baseline / {case}: {:.1} times the time", baseline.seconds / ours.seconds);
         }
+    }
+    let share = |each: &Measurement, phases: &[&str]| {
+        let seconds: f64 = phases.iter().filter_map(|phase| each.phases.get(*phase)).sum();
+        seconds / (each.seconds - seconds)
+    };
+    if let Some(europe) = read("europe") {
+        println!(
+            "europe: the auctions with their sweep add {:.3}%",
+            100.0 * share(&europe, &["auctions"])
+        );
+    }
+    if let Some(both) = read("europe-redispatch") {
+        let times = 1.0 + share(&both, &["redispatch", "sampling"]);
+        println!("europe-redispatch: five targets make the run {times:.2} times as long");
     }
     for (short, long) in [
         ("europe-4weeks", "europe-13weeks"),

@@ -43,7 +43,7 @@ pub fn compare(models: &[Model], rounds: u64, watch: &Watch) -> Result<Foresight
         let policy_mwh: f64 = yearly.sum();
         if policy_mwh > 0.0 {
             let known = known_in_advance(model, &chronology, &outlooks[year].starting_mwh);
-            let quiet = Watch { interrupted: watch.interrupted, ..Watch::NONE };
+            let quiet = watch.quiet(None);
             sums.policy_eens_mwh += policy_mwh / samples as f64;
             sums.foresight_eens_mwh += least_unserved_mwh(&known, &quiet)? / samples as f64;
         }

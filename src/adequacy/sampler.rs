@@ -9,6 +9,7 @@ use super::model::Model;
 use super::outlook::Outlook;
 use super::reliability::{self, Record, Reliability};
 use super::statistics::Estimate;
+use crate::solver::{SolveError, Watch};
 
 /// A batch has about this many zone-periods, which bounds the memory that its losses take.
 const BATCH_SIZE: usize = 8_000_000;
@@ -56,6 +57,17 @@ impl<'a> Sampler<'a> {
     /// Whether two samples of a weather year can differ.
     pub fn is_random(&self) -> bool {
         self.models.iter().any(Model::is_random)
+    }
+
+    /// The same with `rounds` rounds in all, unless `watch` is over first.
+    pub fn with_rounds(mut self, rounds: u64, watch: &Watch) -> Result<Self, SolveError> {
+        while self.rounds < rounds {
+            if watch.is_over() {
+                return Err(SolveError::Stopped);
+            }
+            self.add_batch(rounds);
+        }
+        Ok(self)
     }
 
     /// Adds a batch of rounds, but no more than make `most_rounds`.

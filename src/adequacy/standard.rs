@@ -15,12 +15,9 @@ pub struct Standard {
 }
 
 impl Standard {
-    /// The zone's own standard, or else the hours of lost load that would just pay for new capacity.
     pub(crate) fn of(system: &System, id: ZoneId) -> Option<Self> {
-        let zone = &system.network[id];
-        let derived = || Some(system.cost_of_entry(id)? / zone.value_of_lost_load);
-        let hours = zone.reliability_standard_hours.or_else(derived)?;
-        Some(Self { hours, is_derived: zone.reliability_standard_hours.is_none() })
+        let is_derived = system.network[id].reliability_standard_hours.is_none();
+        Some(Self { hours: system.standard_hours(id)?, is_derived })
     }
 
     /// Whether so many hours of lost load a year meet it.

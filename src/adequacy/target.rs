@@ -155,14 +155,7 @@ fn sample<'a>(
 ) -> Result<Sampler<'a>, SolveError> {
     let mut firm_mw = vec![0.0; models[0].demand_mw.len()];
     walks.iter().for_each(|walk| firm_mw[walk.zone] = walk.grains * walk.grain_mw);
-    let mut sampler = Sampler::new(models, firm_mw);
-    while sampler.rounds < rounds {
-        if watch.is_over() {
-            return Err(SolveError::Stopped);
-        }
-        sampler.add_batch(rounds);
-    }
-    Ok(sampler)
+    Sampler::new(models, firm_mw).with_rounds(rounds, watch)
 }
 
 /// The rounds of each stage, the last with all.

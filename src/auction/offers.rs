@@ -1,73 +1,55 @@
-//! The offers in one zone's auction.
+//! What the plants of some zones offer, given a plan and its marginal prices.
 
-use crate::dispatch::plant::Response;
+use super::Book;
+use crate::settlement::Ledger;
 use crate::solver::cover::Item;
-use crate::system::{System, ZoneId};
-use crate::tolerance;
+use crate::system::ZoneId;
 
-/// The lumps of one fleet that can be built, or kept rather than retired. All in de-rated MW.
+/// The fleet behind one offer.
 #[derive(Clone, Copy, Debug)]
-pub struct Offer {
-    /// The fleet's position among the system's plants.
+pub struct Seller {
+    /// Its position among the system's plants.
     pub plant: usize,
-    /// At `(fixed_cost - margin) / derating`.
-    pub item: Item,
-    /// How much of it the plan holds.
+    /// How much of its offer the plan holds, in de-rated MW.
     pub planned_mw: f64,
 }
 
-/// Everything that one zone's auction can buy. All in de-rated MW.
-#[derive(Clone, Debug)]
-pub struct Book {
-    /// Eligible capacity that cannot retire, and counts toward the target at no cost.
-    pub firm_mw: f64,
-    /// The offers up to the price cap, cheapest first.
-    pub offers: Vec<Offer>,
-    /// The offers above the price cap.
-    pub left_out: Vec<Offer>,
-    pub price_cap: Option<f64>,
-}
-
-impl Book {
-    /// The book of `zone`, from each plant's capacity in the plan and response to marginal prices.
-    pub fn new(
-        system: &System,
-        zone: ZoneId,
-        capacity_mw: &[f64],
-        responses: &[Response],
-        price_cap: Option<f64>,
-    ) -> Self {
-        let mut firm_mw = 0.0;
-        let mut offers = Vec::new();
-        for (index, plant) in system.plants_in(zone) {
-            let (credit, range) = (plant.capacity_credit(), plant.capacity_range());
-            firm_mw += credit * range.least_mw;
-            if credit > 0.0 && range.is_a_choice() {
-                let item = Item {
-                    amount: credit * (range.most_mw - range.least_mw),
-                    lump: plant.unit_mw.map(|unit_mw| credit * unit_mw),
-                    price: 0.0 - responses[index].gain_per_mw(plant, 0.0) / credit,
-                };
-                let planned_mw = credit * (capacity_mw[index] - range.least_mw);
-                offers.push(Offer { plant: index, item, planned_mw });
-            }
+/// The book of the plants at these positions, cheapest first, and the seller of each offer.
+///
+/// Each fleet offers the lumps that it can build, or keep rather than retire, at
+/// `(fixed_cost - margin) / derating`. What cannot retire counts at no cost.
+pub fn book(
+    ledger: &Ledger,
+    plants: &[usize],
+    credits: &[f64],
+    price_cap: Option<f64>,
+) -> (Book, Vec<Seller>) {
+    let (mut firm_mw, mut offers) = (0.0, Vec::new());
+    for &index in plants {
+        let plant = &ledger.system.plants[index];
+        let (credit, range) = (credits[index], plant.capacity_range());
+        firm_mw += credit * range.least_mw;
+        if credit > 0.0 && range.is_a_choice() {
+            let item = Item {
+                amount: credit * (range.most_mw - range.least_mw),
+                lump: plant.unit_mw.map(|unit_mw| credit * unit_mw),
+                price: 0.0 - ledger.responses[index].gain_per_mw(plant, 0.0) / credit,
+                parent: None,
+                group: None,
+            };
+            let planned_mw = credit * (ledger.capacity_mw[index] - range.least_mw);
+            offers.push(((plant.name.clone(), item), Seller { plant: index, planned_mw }));
         }
-        // By name within a price, so that the order of rows settles no tie.
-        let name = |offer: &Offer| &system.plants[offer.plant].name;
-        offers.sort_by(|a, b| a.item.price.total_cmp(&b.item.price).then(name(a).cmp(name(b))));
-        let most = price_cap.map_or(f64::INFINITY, |cap| cap * (1.0 + tolerance::OFFER_TIE));
-        let (offers, left_out) = offers.into_iter().partition(|offer| offer.item.price <= most);
-        Self { firm_mw, offers, left_out, price_cap }
     }
-
-    /// What the plan holds: the target at a factor of 1.
-    pub fn planned_mw(&self) -> f64 {
-        let offers = self.offers.iter().chain(&self.left_out);
-        self.firm_mw + offers.map(|offer| offer.planned_mw).sum::<f64>()
-    }
+    offers.sort_by(|((a, these), _), ((b, those), _)| {
+        these.price.total_cmp(&those.price).then(a.cmp(b))
+    });
+    let (offers, sellers) = offers.into_iter().unzip();
+    (Book::new(offers, firm_mw, price_cap), sellers)
 }
 
-/// How far de-rated capacity may fall short of `target_mw` and still meet it.
-pub fn slack_mw(target_mw: f64) -> f64 {
-    tolerance::TARGET * target_mw + tolerance::DUST_MW
+/// The positions of the plants in `zones`.
+pub fn plants_in(ledger: &Ledger, zones: &[ZoneId]) -> Vec<usize> {
+    let plants = ledger.system.plants.iter().enumerate();
+    plants.filter(|(_, plant)| zones.contains(&plant.zone)).map(|(index, _)| index).collect()
 }

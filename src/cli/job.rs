@@ -2,6 +2,7 @@
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use firmcap::{Error, Study};
 
@@ -31,4 +32,9 @@ impl Job {
         let out = self.out.clone().unwrap_or_else(|| Path::new("outputs").join(study.name()));
         Ok((study, out))
     }
+}
+
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.ok_or("it must be a number of seconds, zero or more")
 }

@@ -1,6 +1,7 @@
 //! The command line, with one file for each subcommand.
 
 mod adequacy;
+mod auction;
 mod check;
 mod example;
 mod job;
@@ -38,6 +39,8 @@ enum Command {
     Run(run::Arguments),
     /// Sample years of weather and outages, and judge a fleet against each zone's reliability standard
     Adequacy(adequacy::Arguments),
+    /// Clear and price a book of capacity offers, with no model of the system
+    Auction(auction::Arguments),
     /// Read a study, report all its faults, and describe its system
     Check(check::Arguments),
     /// List the example studies, or write one out
@@ -58,6 +61,7 @@ pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(arguments) => run::run(arguments),
         Command::Adequacy(arguments) => adequacy::run(arguments),
+        Command::Auction(arguments) => auction::run(arguments),
         Command::Check(arguments) => check::run(arguments),
         Command::Example(arguments) => example::run(arguments),
     };

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use firmcap::{Error, Options, Solver};
 
-use super::job::Job;
+use super::job::{Job, seconds};
 use super::{Exit, finish, progress};
 
 #[derive(clap::Args)]
@@ -20,14 +20,15 @@ pub struct Arguments {
     /// Also find the cost with divisible investment
     #[arg(long)]
     continuous: bool,
+    /// Also build what the auctions clear at these multiples of their targets, and dispatch it again
+    #[arg(long, value_name = "FACTOR,...", value_delimiter = ',', allow_negative_numbers = true)]
+    redispatch: Option<Vec<f64>>,
+    /// Also write the counterparts of tables 5.3 to 5.6 of Stevens (2024), with their three designs
+    #[arg(long)]
+    paper_tables: bool,
     /// The engine: fast, highs (one HiGHS programme), or auto to choose by size
     #[arg(long, default_value_t = Solver::default())]
     solver: Solver,
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.ok_or("it must be a number of seconds, zero or more")
 }
 
 pub fn run(arguments: Arguments) -> Result<Exit, Error> {
@@ -39,6 +40,8 @@ pub fn run(arguments: Arguments) -> Result<Exit, Error> {
     options.time_limit = arguments.time_limit;
     options.threads = arguments.job.threads;
     options.continuous = arguments.continuous;
+    options.redispatch_factors = arguments.redispatch;
+    options.paper_tables = arguments.paper_tables;
     options.solver = arguments.solver;
     let results = progress::shown(|observer| study.run_observed(&options, observer))?;
 

@@ -50,8 +50,17 @@ impl<'a> Formulation<'a> {
 
     /// The bounds on the investments that keep each fleet within `range`.
     pub fn bounds(&self, range: impl Fn(&Plant) -> CapacityRange) -> Vec<Bounds> {
+        self.bounds_within(self.system.plants.iter().map(range))
+    }
+
+    /// The bounds that hold each fleet at its capacity in `capacity_mw`.
+    pub fn bounds_at(&self, capacity_mw: &[f64]) -> Vec<Bounds> {
+        self.bounds_within(capacity_mw.iter().map(|&mw| CapacityRange::at(mw)))
+    }
+
+    fn bounds_within(&self, ranges: impl Iterator<Item = CapacityRange>) -> Vec<Bounds> {
         let mut bounds = vec![Bounds::at(0.0); self.programme.investments.len()];
-        for (plant, handle) in self.system.plants.iter().zip(&self.plants) {
+        for ((plant, handle), range) in self.system.plants.iter().zip(&self.plants).zip(ranges) {
             let units = |capacity_mw: f64| {
                 let units = (capacity_mw - plant.existing_mw) / plant::step_mw(plant);
                 let is_whole = (units - units.round()).abs()
@@ -59,7 +68,7 @@ impl<'a> Formulation<'a> {
                 if is_whole { units.round() } else { units }
             };
             if let Some(investment) = handle.investment {
-                let CapacityRange { least_mw, most_mw } = range(plant);
+                let CapacityRange { least_mw, most_mw } = range;
                 bounds[investment] = Bounds { least: units(least_mw), most: units(most_mw) };
             }
         }

@@ -124,26 +124,26 @@ impl Response {
         }
     }
 
-    /// What one more MW adds to the profit at a capacity price: exactly zero at break-even.
-    pub fn gain_per_mw(&self, plant: &Plant, capacity_price: f64) -> f64 {
-        let gain = self.unrounded_gain(plant, capacity_price);
+    /// What one more MW adds to the profit with a capacity `payment` per MW: exactly zero at break-even.
+    pub fn gain_per_mw(&self, plant: &Plant, payment: f64) -> f64 {
+        let gain = self.unrounded_gain(plant, payment);
         if gain.abs() <= tolerance::BREAK_EVEN * plant.fixed_cost { 0.0 } else { gain }
     }
 
     /// The profit of holding `capacity_mw`.
-    pub fn profit(&self, plant: &Plant, capacity_mw: f64, capacity_price: f64) -> f64 {
-        self.unrounded_gain(plant, capacity_price) * capacity_mw - self.must_run_loss
+    pub fn profit(&self, plant: &Plant, capacity_mw: f64, payment: f64) -> f64 {
+        self.unrounded_gain(plant, payment) * capacity_mw - self.must_run_loss
     }
 
     /// The best profit within `range`, which lies at one of its ends.
-    pub fn best_profit(&self, plant: &Plant, range: CapacityRange, capacity_price: f64) -> f64 {
+    pub fn best_profit(&self, plant: &Plant, range: CapacityRange, payment: f64) -> f64 {
         // At break-even, an ample build limit must not turn rounding into a profit.
-        let grows = self.gain_per_mw(plant, capacity_price) > 0.0;
-        self.profit(plant, if grows { range.most_mw } else { range.least_mw }, capacity_price)
+        let grows = self.gain_per_mw(plant, payment) > 0.0;
+        self.profit(plant, if grows { range.most_mw } else { range.least_mw }, payment)
     }
 
-    fn unrounded_gain(&self, plant: &Plant, capacity_price: f64) -> f64 {
-        self.margin + capacity_price * plant.capacity_credit() - plant.fixed_cost
+    fn unrounded_gain(&self, plant: &Plant, payment: f64) -> f64 {
+        self.margin + payment - plant.fixed_cost
     }
 }
 

@@ -2,9 +2,11 @@
 //!
 //! Reading goes on after a fault, so that the user gets all of them at once.
 
+pub mod book;
 mod calendar;
 pub mod cell;
 mod derating;
+mod designs;
 mod fault;
 mod files;
 mod folder;
@@ -21,6 +23,7 @@ mod spelling;
 mod storage;
 mod study_file;
 mod table;
+mod toml_reader;
 mod zones;
 
 use std::collections::BTreeMap;
@@ -29,7 +32,7 @@ use std::path::{Path, PathBuf};
 pub use fault::{Fault, printable, quoted};
 pub use study_file::{FORMAT, Settings};
 
-use crate::system::{Periods, System};
+use crate::system::{MarketDesign, Periods, System};
 use fault::Faults;
 use files::Files;
 use folder::Folder;
@@ -45,6 +48,8 @@ pub struct Input {
     pub series_folder: PathBuf,
     /// One system for each weather year, or a single one if there are none.
     pub systems: Vec<System>,
+    /// The named designs of the capacity market.
+    pub designs: Vec<MarketDesign>,
     pub places: Places,
     /// The SHA-256 digest of each file, by its path within the inputs folder or, for the study
     /// file, by its name.
@@ -67,14 +72,14 @@ pub fn read(path: &Path, weather_years: &[String]) -> Result<Input, Vec<Fault>> 
 fn read_study(path: &Path, weather_years: &[String], faults: &mut Faults) -> Option<Input> {
     let mut files = Files::default();
     let study = study_file::read(path, &mut files, faults)?;
-    let inputs = study.inputs?;
+    let inputs = study.inputs.clone()?;
     let mut asked: Vec<(String, Fault)> = Vec::new();
     for year in weather_years {
         if asked.iter().all(|(other, _)| other != year) {
             asked.push((year.clone(), Fault::new(&inputs.join("series"), "")));
         }
     }
-    let wanted = if asked.is_empty() { study.weather_years } else { Some(asked) };
+    let wanted = if asked.is_empty() { study.weather_years.clone() } else { Some(asked) };
     let folder = Folder::read(&inputs, wanted, &mut files, faults);
     let declared = folder.sheet(schema::PERIODS).and_then(|sheet| periods::read(sheet, faults));
 
@@ -91,9 +96,12 @@ fn read_study(path: &Path, weather_years: &[String], faults: &mut Faults) -> Opt
     };
     let years: Vec<_> = years.into_iter().map(read_year).collect();
     let (mut systems, mut places): (Vec<_>, Vec<_>) = years.into_iter().collect::<Option<_>>()?;
-    if let Some(file) = study.derating_file.filter(|_| faults.errors.is_empty()) {
-        derating::read(&file, &mut systems, &mut files, faults);
+    // Names cannot be looked up in tables that have lost rows to faults.
+    let is_whole = faults.errors.iter().all(|fault| fault.file == path);
+    if let Some(file) = study.derating_file.as_ref().filter(|_| is_whole) {
+        derating::read(file, &mut systems, &mut files, faults);
     }
+    let designs = if is_whole { study.designs(path, &systems[0], faults) } else { Vec::new() };
 
     let name_of = |file: &Path| {
         let within = file.strip_prefix(&inputs).ok().filter(|_| file != path);
@@ -104,6 +112,7 @@ fn read_study(path: &Path, weather_years: &[String], faults: &mut Faults) -> Opt
         settings: study.settings,
         series_folder: inputs.canonicalize().unwrap_or(inputs.clone()).join("series"),
         systems,
+        designs,
         places: places.pop()?,
         digests: files.digests.into_iter().map(|(file, sum)| (name_of(&file), sum)).collect(),
         warnings: Vec::new(),

@@ -15,6 +15,12 @@ pub enum Domain {
     Share,
     /// Above 0, up to 1.
     PositiveShare,
+    /// 0, 1, 2 and so on.
+    Whole,
+    /// 1, 2 and so on, as far as the solver can take the sizes.
+    Copies,
+    /// As a lump, but never divisible by being empty.
+    Size,
 }
 
 impl Domain {
@@ -24,7 +30,9 @@ impl Domain {
             Self::Any => true,
             Self::NotNegative => value >= 0.0,
             Self::Positive => value > 0.0,
-            Self::Lump => value >= 1e-6,
+            Self::Lump | Self::Size => value >= 1e-6,
+            Self::Whole => value >= 0.0 && value.fract() == 0.0,
+            Self::Copies => (1.0..=1e4).contains(&value) && value.fract() == 0.0,
             Self::Share => (0.0..=1.0).contains(&value),
             Self::PositiveShare => value > 0.0 && value <= 1.0,
         }
@@ -37,6 +45,9 @@ impl Domain {
             Self::NotNegative => "zero or more",
             Self::Positive => "above zero",
             Self::Lump => "at least 0.000001, or empty if divisible",
+            Self::Size => "at least 0.000001",
+            Self::Whole => "a whole number, zero or more",
+            Self::Copies => "a whole number from 1 to 10000",
             Self::Share => "from 0 to 1",
             Self::PositiveShare => "above 0 and at most 1",
         }
@@ -201,6 +212,20 @@ pub const DERATING: Schema = Schema {
         optional("capacity_mw", Any),
         optional("derating", Share),
         optional("derating_standard_error", Any),
+    ]],
+};
+
+/// A book of offers.
+pub const OFFERS: Schema = Schema {
+    name: "offers",
+    groups: &[&[
+        required("offer", Any),
+        required("mw", Domain::Size),
+        required("price", Any),
+        optional("zone", Any),
+        with_default("divisible", Any, "no"),
+        optional("exclusive_group", Any),
+        optional("linked_to", Any),
     ]],
 };
 

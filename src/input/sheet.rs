@@ -90,6 +90,11 @@ fn ignored_column_help(name: &str) -> String {
 pub struct Names(HashMap<String, (PathBuf, usize)>);
 
 impl Names {
+    /// Whether a row gave `name`.
+    pub fn has(&self, name: &str) -> bool {
+        self.0.contains_key(name)
+    }
+
     /// A fault at `column` in the row that gave `name`.
     pub fn fault(&self, name: &str, column: &str, message: String) -> Fault {
         let (file, line) = &self.0[name];

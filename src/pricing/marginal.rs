@@ -9,6 +9,15 @@ pub fn prices(formulation: &Formulation, solution: &Solution, dispatch: &Dispatc
     lowest::prices(formulation, solution, dispatch, |plant| plant.unit_mw.is_none())
 }
 
+/// The uncapped marginal prices of a fleet that is given, and so need not break even.
+pub fn prices_of_fleet(
+    formulation: &Formulation,
+    solution: &Solution,
+    dispatch: &Dispatch,
+) -> Prices {
+    lowest::prices(formulation, solution, dispatch, |_| false)
+}
+
 /// The prices, cut at `cap`.
 pub fn capped(prices: &Prices, cap: f64) -> Prices {
     Prices(prices.0.iter().map(|zone| zone.iter().map(|price| price.min(cap)).collect()).collect())

@@ -51,6 +51,11 @@ impl fmt::Display for Study {
                 writeln!(f, "  {label:13}  {} {}", quantity(value), printable(unit))?;
             }
         }
+        let designs: Vec<&str> =
+            self.input.designs.iter().filter_map(|each| each.name.as_deref()).collect();
+        if !designs.is_empty() {
+            writeln!(f, "  Designs        {}", printable(&designs.join(", ")))?;
+        }
         let of_year = years
             .first()
             .filter(|_| years.len() > 1)

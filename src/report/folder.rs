@@ -22,7 +22,7 @@ pub struct Bundle {
 
 impl Bundle {
     /// Checks that results could be written to `folder`, and would not become part of the study.
-    pub fn check(&self, folder: &Path, series_folder: &Path) -> Result<(), Error> {
+    pub fn check(&self, folder: &Path, series_folder: Option<&Path>) -> Result<(), Error> {
         if folder.is_dir() {
             Exchange::begin(self, folder)?;
         } else if folder.exists() {
@@ -31,7 +31,8 @@ impl Bundle {
         let absolute = std::path::absolute(folder).map_err(Error::writing(folder))?;
         let existing = absolute.ancestors().find(|path| path.exists()).unwrap_or(&absolute);
         let real = existing.canonicalize().map_err(Error::writing(folder))?;
-        if real.join(absolute.strip_prefix(existing).unwrap_or(folder)).starts_with(series_folder) {
+        let real = real.join(absolute.strip_prefix(existing).unwrap_or(folder));
+        if series_folder.is_some_and(|series| real.starts_with(series)) {
             return Err(Error::Usage(format!(
                 "results in {} would be read as series; choose another folder",
                 folder.display()
@@ -211,7 +212,7 @@ mod tests {
             for &(from, name, to) in &steps[..done] {
                 move_files([name], &place(from), &place(to)).unwrap();
             }
-            bundle().check(folder, Path::new("series")).unwrap();
+            bundle().check(folder, None).unwrap();
             assert_eq!(contents(folder), before, "after {done} steps");
         }
     }

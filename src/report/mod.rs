@@ -1,6 +1,8 @@
 //! Results to tables, CSV and JSON. There is no economics here.
 
 mod adequacy;
+mod book;
+mod clearing;
 mod csv_file;
 mod describe;
 mod folder;

@@ -16,6 +16,8 @@ pub enum Scheme {
     ConvexHull,
     /// Marginal energy prices, and each zone's capacity price on the plan's capacity.
     CapacityMarket,
+    /// The same under the design of this name.
+    Design(String),
 }
 
 /// Writes the name that the result files use, such as `convex_hull`.
@@ -25,6 +27,7 @@ impl fmt::Display for Scheme {
             Self::Marginal => "marginal",
             Self::ConvexHull => "convex_hull",
             Self::CapacityMarket => "capacity_market",
+            Self::Design(name) => name,
         })
     }
 }

@@ -9,12 +9,23 @@ use rayon::prelude::*;
 
 use crate::dispatch::plant::Response;
 use crate::dispatch::{Dispatch, Prices, demand, link, plant, storage};
-use crate::system::{CapacityRange, Plant, System, ZoneId};
+use crate::system::{CapacityRange, Plant, System};
+
+/// How a fleet's capacity is paid.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Payment {
+    /// In money a year for each MW that it holds.
+    pub per_mw: f64,
+    /// The MW that get nothing.
+    pub unpaid_mw: f64,
+}
 
 /// Every participant's books under a dispatch at one set of energy prices.
+#[derive(Clone)]
 pub struct Ledger<'a> {
-    system: &'a System,
-    capacity_mw: &'a [f64],
+    pub system: &'a System,
+    /// By plant.
+    pub capacity_mw: Vec<f64>,
     /// By plant.
     pub responses: Vec<Response>,
     /// By plant, without the parts that depend on its capacity range and the capacity price.
@@ -25,7 +36,7 @@ pub struct Ledger<'a> {
 
 impl<'a> Ledger<'a> {
     /// Works out what each participant earns, and its best response.
-    pub fn new(system: &'a System, dispatch: &'a Dispatch, prices: &Prices) -> Self {
+    pub fn new(system: &'a System, dispatch: &Dispatch, prices: &Prices) -> Self {
         let periods = &system.periods;
         let books =
             |energy_revenue, cost, best| Books { energy_revenue, cost, best, ..Books::default() };
@@ -62,28 +73,30 @@ impl<'a> Ledger<'a> {
             best: demand::best_profit(zone, periods, prices.of(id)),
             benefit: demand::full_value(zone, periods),
         }));
-        Self { system, capacity_mw: &dispatch.capacity_mw, responses, plants, others }
+        Self { system, capacity_mw: dispatch.capacity_mw.clone(), responses, plants, others }
     }
 
     /// The books of the plant at `index`, which could choose within its lumps.
-    pub fn plant_books(&self, index: usize, capacity_price: f64) -> Books {
+    pub fn plant_books(&self, index: usize, Payment { per_mw, unpaid_mw }: Payment) -> Books {
         let plant = &self.system.plants[index];
+        let best = self.responses[index].best_profit(plant, plant.capacity_range(), per_mw);
         Books {
-            capacity_revenue: capacity_price * plant.capacity_credit() * self.capacity_mw[index],
-            best: self.responses[index].best_profit(plant, plant.capacity_range(), capacity_price),
+            capacity_revenue: per_mw * (self.capacity_mw[index] - unpaid_mw),
+            best: best - per_mw * unpaid_mw,
             ..self.plants[index]
         }
     }
 
-    /// Everyone's books: plants, candidates, stores, links, then demand.
-    pub fn books(&self, capacity_price: impl Fn(ZoneId) -> f64) -> impl Iterator<Item = Books> {
-        let plants = self.system.plants.iter().enumerate();
-        let plants = plants.map(move |(i, plant)| self.plant_books(i, capacity_price(plant.zone)));
+    /// Everyone's books: plants, candidates, stores, links, then demand. `payments` are by plant, and
+    /// there are none in a market for energy alone.
+    pub fn books(&self, payments: &[Payment]) -> impl Iterator<Item = Books> {
+        let plants = (0..self.plants.len())
+            .map(|i| self.plant_books(i, payments.get(i).copied().unwrap_or_default()));
         plants.chain(self.others.iter().copied())
     }
 
-    /// Everyone's account, with each zone's capacity price paid on the dispatch's capacity.
-    pub fn accounts(&self, capacity_price: impl Fn(ZoneId) -> f64) -> Vec<Account> {
+    /// Everyone's account, likewise.
+    pub fn accounts(&self, payments: &[Payment]) -> Vec<Account> {
         let system = self.system;
         let plants =
             system.plants.iter().map(|plant| (&plant.name, Kind::of(plant), Some(plant.zone)));
@@ -91,8 +104,7 @@ impl<'a> Ledger<'a> {
             system.stores.iter().map(|store| (&store.name, Kind::Storage, Some(store.zone)));
         let links = system.links().map(|(.., link)| (&link.name, Kind::Link, None));
         let zones = system.zones().map(|(id, zone)| (&zone.name, Kind::Demand, Some(id)));
-        let everyone =
-            plants.chain(stores).chain(links).chain(zones).zip(self.books(capacity_price));
+        let everyone = plants.chain(stores).chain(links).chain(zones).zip(self.books(payments));
         let accounts = everyone.map(|((name, kind, zone), books)| Account {
             participant: name.clone(),
             kind,

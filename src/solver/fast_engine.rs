@@ -26,9 +26,16 @@ impl Engine for FastEngine {
         near: Option<&Solution>,
         watch: &Watch,
     ) -> Result<Solution, SolveError> {
-        interior::solve(programme, bounds, near, watch, |close| {
-            crossover::exact(programme, bounds, close, watch)
-        })
+        let from = |near| {
+            interior::solve(programme, bounds, near, watch, |close| {
+                crossover::exact(programme, bounds, close, watch)
+            })
+        };
+        match from(near) {
+            // A start that is far from the answer, as before a deep shortage, is worse than none.
+            Err(SolveError::Failed(_)) if near.is_some() => from(None),
+            outcome => outcome,
+        }
     }
 
     fn search(

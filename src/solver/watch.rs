@@ -15,8 +15,16 @@ pub enum Phase {
     Search,
     /// Dispatching and pricing the plan.
     Dispatch,
-    /// Clearing the auctions, settling and checking.
+    /// Settling and checking.
     Settlement,
+    /// Planning each zone with its links cut.
+    Islands,
+    /// Clearing the capacity auctions, and sweeping their targets.
+    Auctions,
+    /// Dispatching a fleet that the auctions clear.
+    Redispatch,
+    /// Planning copies of the market as one.
+    Replication,
     /// Sampling years of outages.
     Sampling,
     /// Searching for the capacity that meets each zone's reliability standard.
@@ -35,6 +43,10 @@ impl fmt::Display for Phase {
             Self::Search => "search",
             Self::Dispatch => "dispatch",
             Self::Settlement => "settlement",
+            Self::Islands => "islands",
+            Self::Auctions => "auctions",
+            Self::Redispatch => "redispatch",
+            Self::Replication => "replication",
             Self::Sampling => "sampling",
             Self::Targets => "targets",
             Self::Foresight => "foresight",
@@ -84,6 +96,11 @@ impl Watch<'_> {
     /// The same reports without any limit, for work that must be finished.
     pub fn unlimited(&self) -> Self {
         Self { report: self.report, advance: self.advance, ..Watch::NONE }
+    }
+
+    /// No reports, and another deadline, for work on the side.
+    pub fn quiet(&self, deadline: Option<Instant>) -> Self {
+        Self { deadline, interrupted: self.interrupted, ..Watch::NONE }
     }
 
     /// Reports a phase and what is known in it.

@@ -1,11 +1,12 @@
 //! The checks that every answer must pass. None of them asks the solver.
 
 use crate::Error;
-use crate::auction::{Market, slack_mw};
+use crate::auction::{Auction, Market, Terms};
 use crate::dispatch::{Dispatch, Prices, Residuals};
 use crate::input::{period_name, quoted};
 use crate::settlement::Ledger;
-use crate::system::{CapacityRange, Plant, System, ZoneId};
+use crate::solver::cover::slack;
+use crate::system::{CapacityRange, Plant, System};
 use crate::tolerance;
 
 /// Checks the parts of one weather year's answer, and keeps the largest errors that it saw.
@@ -58,14 +59,16 @@ impl<'a> Audit<'a> {
     }
 
     /// At uncapped marginal prices nobody gains by operating differently, or by changing
-    /// divisible capacity. That also proves the dispatch to be the cheapest for its lumps.
-    pub fn marginal(&mut self, dispatch: &Dispatch, ledger: &Ledger) -> Checked {
-        let bound = ledger.lower_bound(|i, plant| match plant.unit_mw {
-            Some(_) => CapacityRange {
-                least_mw: dispatch.capacity_mw[i],
-                most_mw: dispatch.capacity_mw[i],
-            },
-            None => plant.capacity_range(),
+    /// capacity that `is_a_choice`. That also proves the dispatch to be the cheapest for its lumps.
+    pub fn marginal(
+        &mut self,
+        dispatch: &Dispatch,
+        ledger: &Ledger,
+        is_a_choice: fn(&Plant) -> bool,
+    ) -> Checked {
+        let bound = ledger.lower_bound(|i, plant| match is_a_choice(plant) {
+            true => plant.capacity_range(),
+            false => CapacityRange::at(dispatch.capacity_mw[i]),
         });
         let what = "the plan's cost and the bound that marginal prices prove at its lumps";
         self.equal(what, dispatch.costs(self.system).sum(), bound)
@@ -82,7 +85,7 @@ impl<'a> Audit<'a> {
         let valid = prices.0.iter().flatten().all(|price| price.is_finite() && *price >= 0.0);
         self.require(valid, || "a price is negative or not a number".into())?;
         let mut loc = 0.0;
-        for books in ledger.books(|_| 0.0) {
+        for books in ledger.books(&[]) {
             self.at_most("a profit under the plan and the best response", books.net(), books.best)?;
             loc += books.lost().loc;
         }
@@ -95,23 +98,34 @@ impl<'a> Audit<'a> {
         Ok(bound)
     }
 
-    /// Each auction meets its target or reports the shortfall, its price does not fall as the
-    /// target grows, and at a factor of 1 or less it does not raise loc.
-    pub fn market(&mut self, zone: ZoneId, market: &Market, ledger: &Ledger) -> Checked {
-        let name = quoted(&self.system.network[zone].name);
-        let plants = self.system.plants_in(zone);
-        let energy_only_loc = plants.map(|(i, _)| ledger.plant_books(i, 0.0).lost().loc).sum();
+    /// Under fixed demand each auction meets its target or reports the shortfall. The convex-hull
+    /// price does not fall as the target grows, is what its steps say, and does not raise loc above
+    /// `energy_only_loc` within the safe band, which takes in what the plan holds.
+    pub fn market(&mut self, market: &Market, terms: &Terms, energy_only_loc: f64) -> Checked {
+        let name = quoted(&market.name);
         let mut auctions: Vec<_> = market.sweep.iter().chain([&market.auction]).collect();
-        auctions.sort_by(|a, b| a.target_mw.total_cmp(&b.target_mw));
-        let rising = auctions.is_sorted_by_key(|auction| auction.price);
-        self.require(rising, || format!("the capacity price of {name} falls as its target grows"))?;
-        for auction in auctions {
-            let bought_mw = auction.cleared_mw + auction.shortfall_mw;
-            let met = bought_mw >= auction.target_mw - 2.0 * slack_mw(auction.target_mw);
+        auctions.sort_by(|a, b| a.clearing.target_mw.total_cmp(&b.clearing.target_mw));
+        for Auction { clearing, .. } in auctions.iter().filter(|_| terms.is_fixed()) {
+            let bought_mw = clearing.cleared_mw + clearing.shortfall_mw;
+            let met = bought_mw >= clearing.target_mw - 2.0 * slack(clearing.target_mw);
             self.require(met, || format!("an auction in {name} misses its target"))?;
-            if auction.target_factor <= 1.0 {
+        }
+        let Some(safe_mw) = market.safe_target_mw else { return Ok(()) };
+        let rising = auctions.is_sorted_by(|a, b| {
+            a.clearing.price <= b.clearing.price * (1.0 + tolerance::OFFER_TIE)
+        });
+        self.require(rising, || format!("the capacity price of {name} falls as its target grows"))?;
+        for Auction { clearing, lost, .. } in auctions {
+            let (target_mw, blur_mw) = (clearing.target_mw, 4.0 * slack(clearing.target_mw));
+            let mut steps = market.price_steps.iter();
+            let step = steps.find(|step| {
+                step.from_mw + blur_mw < target_mw && target_mw < step.to_mw - blur_mw
+            });
+            let agrees = step.is_none_or(|step| step.price == clearing.price);
+            self.require(agrees, || format!("a capacity price of {name} is not that of its step"))?;
+            if target_mw <= safe_mw || (terms.is_fixed() && target_mw <= market.planned_mw) {
                 let what = format!("the loc of {name} with the capacity market and without it");
-                self.at_most(&what, auction.lost.loc, energy_only_loc)?;
+                self.at_most(&what, lost.loc, energy_only_loc)?;
             }
         }
         Ok(())

@@ -1,8 +1,11 @@
 //! A study, and the pipeline that takes it to results.
 
 mod adequacy;
+mod agenda;
 mod audit;
+mod designs;
 mod examples;
+mod offer_book;
 mod options;
 mod results;
 mod tabulate;
@@ -14,14 +17,18 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 pub use adequacy::{Adequacy, AdequacyOptions, ZoneAdequacy};
+pub use agenda::PAPER_DESIGNS;
+pub use designs::{Design, Outturn, Redispatch, Replication};
 pub use examples::Example;
+pub use offer_book::{AuctionOptions, AuctionResults, BookAuction, OfferBook};
 pub use options::{Observer, Options, Progress, Solver};
-pub use results::{Fleet, Offer, Quantity, Results, Run, Schedule, Settlement, Status, Zone};
+pub use results::{Fleet, Quantity, Results, Run, Schedule, Settlement, Status, Zone};
 
 use crate::Error;
 use crate::input::{self, Fault, Input, Settings};
 use crate::solver::FastEngine;
 use crate::system::System;
+use agenda::Agenda;
 use year::Year;
 
 /// A study that has been read and found valid. It displays as a description of its system.
@@ -32,11 +39,11 @@ pub struct Study {
 }
 
 /// Where results come from.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Origin {
     pub name: String,
     pub settings: Settings,
-    pub series_folder: PathBuf,
+    pub series_folder: Option<PathBuf>,
     pub digests: BTreeMap<String, String>,
 }
 
@@ -87,8 +94,8 @@ impl Study {
     /// Plans, prices, settles and checks every weather year.
     ///
     /// # Errors
-    /// [`Error::Usage`] for a gap outside 0 to 1, [`Error::Input`] if the system lacks the energy
-    /// to bring a store to its final level, and [`Error::Solver`] or [`Error::Check`] if there is
+    /// [`Error::Usage`] for options that make no sense, [`Error::Input`] if the system lacks the energy
+    /// to bring a store to its final level or a repair time that its designs need, and [`Error::Solver`] or [`Error::Check`] if there is
     /// no proven answer. Reaching a limit is no error: see [`Results::is_complete`].
     pub fn run(&self, options: &Options) -> Result<Results, Error> {
         self.run_observed(options, &Unobserved)
@@ -109,7 +116,14 @@ impl Study {
                 options.gap
             )));
         }
-        let mut outcomes = self.run_years(options, observer, threads::count(options.threads))?;
+        let agenda = Agenda::new(&self.input, options)?;
+        let options = &Options {
+            continuous: options.continuous || options.paper_tables,
+            redispatch_factors: Some(agenda.redispatch_factors.clone()),
+            ..options.clone()
+        };
+        let mut outcomes =
+            self.run_years(&agenda, options, observer, threads::count(options.threads))?;
         outcomes.sort_by_key(|(index, _)| *index);
         let runs = outcomes.into_iter().map(|(_, run)| run).collect::<Result<Vec<_>, _>>()?;
         let skipped = self.input.systems[runs.len()..].iter();
@@ -118,6 +132,7 @@ impl Study {
                 .filter_map(|system| system.weather_year.clone())
                 .collect(),
             runs,
+            designs: agenda.designs,
             options: options.clone(),
             origin: self.origin(),
         })
@@ -127,7 +142,7 @@ impl Study {
         Origin {
             name: self.name.clone(),
             settings: self.input.settings.clone(),
-            series_folder: self.input.series_folder.clone(),
+            series_folder: Some(self.input.series_folder.clone()),
             digests: self.input.digests.clone(),
         }
     }
@@ -136,6 +151,7 @@ impl Study {
     /// Each lane has threads of its own, so that no year waits behind another with its clock running.
     fn run_years(
         &self,
+        agenda: &Agenda,
         options: &Options,
         observer: &dyn Observer,
         threads: usize,
@@ -151,8 +167,15 @@ impl Study {
             while next.load(Ordering::Relaxed) == 0 || !ended() {
                 let index = next.fetch_add(1, Ordering::Relaxed);
                 let Some(system) = systems.get(index) else { break };
-                let outcome =
-                    Year { input: &self.input, system, options, observer }.run(&FastEngine);
+                let outcome = Year {
+                    input: &self.input,
+                    system,
+                    agenda,
+                    options,
+                    observer,
+                    fast: &FastEngine,
+                }
+                .run();
                 failed.fetch_or(outcome.is_err(), Ordering::Relaxed);
                 outcomes.push((index, outcome));
             }

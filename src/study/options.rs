@@ -21,6 +21,12 @@ pub struct Options {
     pub threads: Option<NonZeroUsize>,
     /// Whether to find the cost with divisible investment too.
     pub continuous: bool,
+    /// The multiples of each design's targets at which what clears is built and dispatched again, in
+    /// place of those that the study gives.
+    pub redispatch_factors: Option<Vec<f64>>,
+    /// Whether to make the counterparts of tables 5.3 to 5.6 of Stevens (2024). That adds the designs
+    /// `elastic` and `no_coordination`, and the cost with divisible investment.
+    pub paper_tables: bool,
     /// The engine.
     pub solver: Solver,
 }
@@ -32,6 +38,8 @@ impl Default for Options {
             time_limit: None,
             threads: None,
             continuous: false,
+            redispatch_factors: None,
+            paper_tables: false,
             solver: Solver::default(),
         }
     }

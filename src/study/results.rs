@@ -2,9 +2,10 @@
 
 use std::fmt;
 
-use super::{Options, Origin, Solver};
-use crate::auction::Auction;
+use super::{Design, Options, Origin, Replication, Solver};
+use crate::auction::Market;
 use crate::settlement::{Account, Kind, LostOpportunity, Scheme};
+use crate::system::MarketDesign;
 
 /// The checked results of a study. It displays as a summary for the terminal.
 #[derive(Clone, Debug)]
@@ -14,6 +15,7 @@ pub struct Results {
     pub runs: Vec<Run>,
     /// The weather years that a stop kept from beginning.
     pub skipped_weather_years: Vec<String>,
+    pub(crate) designs: Vec<MarketDesign>,
     pub(crate) options: Options,
     pub(crate) origin: Origin,
 }
@@ -80,8 +82,12 @@ pub struct Run {
     pub periods: Vec<String>,
     /// The existing fleets, then the candidates.
     pub plan: Vec<Fleet>,
-    /// Each zone's demand, prices and capacity market.
+    /// Each zone's demand and prices.
     pub zones: Vec<Zone>,
+    /// The capacity market under the design that every study has, and then under each named one.
+    pub designs: Vec<Design>,
+    /// The replications that the study asks for.
+    pub replications: Vec<Replication>,
     /// One for each scheme that was computed.
     pub settlements: Vec<Settlement>,
     /// What every participant does.
@@ -97,6 +103,12 @@ impl Run {
     pub fn accounts(&self, scheme: &Scheme) -> Option<&[Account]> {
         let settlement = self.settlements.iter().find(|settlement| settlement.scheme == *scheme)?;
         Some(&settlement.accounts)
+    }
+
+    /// The capacity market of the zone or pool `name` under the design of `scheme`.
+    pub fn market(&self, scheme: &Scheme, name: &str) -> Option<&Market> {
+        let design = self.designs.iter().find(|design| design.scheme == *scheme)?;
+        design.markets.iter().find(|market| market.name == name)
     }
 
     /// The total lost opportunity cost under `scheme`, if it was computed.
@@ -115,6 +127,8 @@ pub struct Fleet {
     pub zone: String,
     /// Its technology, or nothing.
     pub technology: String,
+    /// The size of its lumps, unless it is divisible.
+    pub unit_mw: Option<f64>,
     /// Its capacity before the plan.
     pub existing_mw: f64,
     /// What the plan builds.
@@ -149,26 +163,6 @@ pub struct Zone {
     pub marginal_prices: Vec<f64>,
     /// Per MWh in each period, unless a stop came first.
     pub convex_hull_prices: Option<Vec<f64>>,
-    /// The auction for the capacity that the plan holds.
-    pub auction: Auction,
-    /// The offers in that auction, cheapest first.
-    pub offers: Vec<Offer>,
-    /// The auction at each target factor of the study.
-    pub sweep: Vec<Auction>,
-}
-
-/// The capacity that one fleet offers in its zone's auction.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Offer {
-    /// The fleet's name.
-    pub plant: String,
-    /// What it asks per de-rated MW; negative if energy alone pays for it.
-    pub price: f64,
-    /// The de-rated capacity that it can build, or keep rather than retire.
-    pub offered_mw: f64,
-    /// How much of that clears.
-    pub accepted_mw: f64,
 }
 
 /// Every participant's account under one scheme.

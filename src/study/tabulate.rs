@@ -1,7 +1,6 @@
 //! The working data of one weather year as the named rows of a [`Run`](super::Run).
 
-use super::{Fleet, Offer, Quantity, Schedule, Zone};
-use crate::auction::Market;
+use super::{Fleet, Quantity, Schedule, Zone};
 use crate::dispatch::{Dispatch, Prices};
 use crate::settlement::Kind;
 use crate::system::System;
@@ -16,6 +15,7 @@ pub fn fleets(system: &System, dispatch: &Dispatch, continuous_mw: Option<&[f64]
             plant: plant.name.clone(),
             zone: system.network[plant.zone].name.clone(),
             technology: plant.technology.clone(),
+            unit_mw: plant.unit_mw,
             existing_mw: plant.existing_mw,
             built_mw: change_mw.max(0.0),
             retired_mw: (-change_mw).max(0.0),
@@ -32,17 +32,9 @@ pub fn zones(
     dispatch: &Dispatch,
     marginal: &Prices,
     convex_hull: Option<&Prices>,
-    markets: Vec<Market>,
 ) -> Vec<Zone> {
     let periods = &system.periods;
-    let zones = system.zones().zip(&dispatch.zones).zip(markets);
-    let zones = zones.map(|(((id, zone), schedule), market)| {
-        let offers = market.offers.iter().map(|offer| Offer {
-            plant: system.plants[offer.plant].name.clone(),
-            price: offer.price,
-            offered_mw: offer.offered_mw,
-            accepted_mw: offer.accepted_mw,
-        });
+    let zones = system.zones().zip(&dispatch.zones).map(|((id, zone), schedule)| {
         let loses_load = |t: usize| f64::from(schedule.unserved_mw[t] > tolerance::DUST_MW);
         Zone {
             name: zone.name.clone(),
@@ -53,9 +45,6 @@ pub fn zones(
             mean_price: periods.yearly(|t| marginal.of(id)[t]) / periods.yearly_hours(),
             marginal_prices: marginal.of(id).into(),
             convex_hull_prices: convex_hull.map(|prices| prices.of(id).into()),
-            offers: offers.collect(),
-            auction: market.auction,
-            sweep: market.sweep,
         }
     });
     zones.collect()

@@ -1,11 +1,14 @@
 //! The power system of one weather year, as valid, typed data.
 
+mod design;
 mod network;
 mod periods;
 mod plant;
 mod profile;
 mod storage;
+mod variants;
 
+pub use design::{Area, Demand, MarketDesign, PriceRule, TargetRule, Tender};
 pub use network::{Link, Network, Zone, ZoneId};
 pub use periods::Periods;
 pub use plant::{CapacityRange, Plant, PlantKind};
@@ -42,17 +45,32 @@ impl System {
         self.periods.count() * (self.plants.len() + 4 * self.stores.len() + 2 * (zones + links))
     }
 
-    /// The gross cost of new entry per de-rated MW and year: the least among the zone's eligible
-    /// candidates, or among all zones' if it has none.
-    pub fn cost_of_entry(&self, zone: ZoneId) -> Option<f64> {
+    /// By plant: the de-rated MW that each MW is worth in the capacity market, as the inputs give it.
+    pub fn credits(&self) -> Vec<f64> {
+        self.plants.iter().map(|plant| if plant.eligible { plant.derating } else { 0.0 }).collect()
+    }
+
+    /// The gross cost of new entry per de-rated MW and year: the least among the candidates in
+    /// `zones` that have a credit, or among all zones' if there are none.
+    pub fn cost_of_entry(&self, zones: &[ZoneId], credits: &[f64]) -> Option<f64> {
         let least = |is_near: &dyn Fn(&Plant) -> bool| {
-            let entrants = self.plants.iter().filter(|plant| {
-                let is_candidate = matches!(plant.kind, PlantKind::Candidate { .. });
-                is_candidate && plant.capacity_credit() > 0.0 && is_near(plant)
+            let entrants = self.plants.iter().zip(credits).filter(|(plant, credit)| {
+                matches!(plant.kind, PlantKind::Candidate { .. })
+                    && **credit > 0.0
+                    && is_near(plant)
             });
-            entrants.map(|plant| plant.fixed_cost / plant.derating).reduce(f64::min)
+            entrants.map(|(plant, credit)| plant.fixed_cost / credit).reduce(f64::min)
         };
-        least(&|plant| plant.zone == zone).or_else(|| least(&|_| true))
+        least(&|plant| zones.contains(&plant.zone)).or_else(|| least(&|_| true))
+    }
+
+    /// The zone's own reliability standard, or else the hours of lost load that would just pay for
+    /// new capacity.
+    pub fn standard_hours(&self, id: ZoneId) -> Option<f64> {
+        let zone = &self.network[id];
+        let derived =
+            || Some(self.cost_of_entry(&[id], &self.credits())? / zone.value_of_lost_load);
+        zone.reliability_standard_hours.or_else(derived)
     }
 
     /// The fleets of one zone, each with its position in [`System::plants`].

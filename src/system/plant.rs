@@ -44,6 +44,11 @@ pub struct CapacityRange {
 }
 
 impl CapacityRange {
+    /// The range that leaves no choice.
+    pub fn at(mw: f64) -> Self {
+        Self { least_mw: mw, most_mw: mw }
+    }
+
     /// Whether the range holds more than one capacity.
     pub fn is_a_choice(&self) -> bool {
         self.most_mw > self.least_mw
@@ -87,11 +92,6 @@ impl Plant {
     /// Its technology or, if it has none, its name: what its de-rating factor is filed under.
     pub fn class(&self) -> &str {
         if self.technology.is_empty() { &self.name } else { &self.technology }
-    }
-
-    /// The de-rated MW that each MW of capacity is worth in the capacity market.
-    pub fn capacity_credit(&self) -> f64 {
-        if self.eligible { self.derating } else { 0.0 }
     }
 
     /// The capacities that whole lumps allow: the limits, floored to lumps.

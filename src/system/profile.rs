@@ -20,6 +20,14 @@ impl Profile {
         }
     }
 
+    /// Multiplies every value by `factor`.
+    pub fn scale(&mut self, factor: f64) {
+        match self {
+            Self::Constant(value) => *value *= factor,
+            Self::Series(values) => *values = values.iter().map(|value| value * factor).collect(),
+        }
+    }
+
     /// The largest value in any period.
     pub fn max(&self) -> f64 {
         match self {

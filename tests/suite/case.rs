@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use firmcap::{Account, Error, Fault, Fleet, Options, Quantity, Run, Scheme, Study, Zone};
+use firmcap::{Account, Error, Fault, Fleet, Market, Options, Quantity, Run, Scheme, Study, Zone};
 use tempfile::TempDir;
 
 pub const HEAD: &str = "format = 1\ninputs = \"inputs\"\nvalue_of_lost_load = 1000\n";
@@ -90,6 +90,8 @@ pub fn exact() -> Options {
 pub trait Lookup {
     fn fleet(&self, name: &str) -> &Fleet;
     fn zone(&self, name: &str) -> &Zone;
+    /// A zone's market under the design that every study has.
+    fn plain(&self, name: &str) -> &Market;
     fn account(&self, scheme: Scheme, name: &str) -> &Account;
     fn loc(&self, scheme: Scheme) -> f64;
     fn schedule(&self, name: &str, quantity: Quantity) -> &[f64];
@@ -106,6 +108,10 @@ impl Lookup for Run {
 
     fn account(&self, scheme: Scheme, name: &str) -> &Account {
         self.accounts(&scheme).unwrap().iter().find(|account| account.participant == name).unwrap()
+    }
+
+    fn plain(&self, name: &str) -> &Market {
+        self.market(&Scheme::CapacityMarket, name).unwrap()
     }
 
     fn loc(&self, scheme: Scheme) -> f64 {

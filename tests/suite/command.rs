@@ -28,6 +28,10 @@ pub fn summary(folder: &Path) -> Value {
     serde_json::from_slice(&fs::read(folder.join("summary.json")).unwrap()).unwrap()
 }
 
+const AUCTION: &str = "target_mw,cleared_mw,price,matches_plan,new_mw,kept_mw,retired_mw,consumer_cost,\
+    shortfall_mw,excess_mw,price_set_by,accepted_at_a_loss_mw,rejected_at_a_profit_mw,proven,loc,\
+    revenue_shortfall,foregone_opportunity";
+
 fn lumps() -> Case {
     let candidates = "plant,zone,technology,unit_mw,max_build_mw,fixed_cost,marginal_cost\ngas,z,OCGT,100,1000,50,10";
     let settings = "currency = \"EUR\"\n[capacity_market]\ntarget_factors = [1.1]";
@@ -56,14 +60,28 @@ fn a_run_writes_the_documented_files() {
         ),
         (
             "auction",
-            "zone,target_mw,cleared_mw,price,matches_plan,consumer_cost,shortfall_mw,proven",
-            "z,300,300,50,yes,15000,0,yes",
+            &format!("zone,{AUCTION},planned_mw,firm_mw,scheme"),
+            "z,300,300,50,yes,300,0,0,15000,0,0,gas,0,0,yes,0,0,0,300,0,capacity_market",
         ),
-        ("auction_offers", "zone,plant,price,offered_mw,accepted_mw", "z,gas,50,1000,300"),
+        (
+            "auction_offers",
+            "zone,plant,price,offered_mw,accepted_mw,payment,loc,accepted_at_a_loss,rejected_at_a_profit,scheme",
+            "z,gas,50,1000,300,15000,0,no,no,capacity_market",
+        ),
         (
             "sweep",
-            "zone,target_factor,target_mw,cleared_mw,price,consumer_cost,loc,revenue_shortfall,foregone_opportunity,shortfall_mw,proven",
-            "z,1.1,330,400,50,20000,0,0,0,0,yes",
+            &format!("zone,target_factor,{AUCTION},scheme"),
+            "z,1.1,330,400,50,no,400,0,0,20000,0,70,gas,0,0,yes,0,0,0,capacity_market",
+        ),
+        (
+            "price_steps",
+            "zone,from_mw,to_mw,from_factor,to_factor,price,price_set_by,loc,revenue_shortfall,foregone_opportunity,scheme",
+            "z,0,0,0,0,0,,15000,15000,0,capacity_market\n,z,0,,0,,50,gas,0,0,0,capacity_market",
+        ),
+        (
+            "safe_band",
+            "zone,target_mw,pays_above_mw,safe_up_to_mw,safe_up_to_factor,is_always_safe,scheme",
+            "z,300,0,,,yes,capacity_market",
         ),
         (
             "zones",

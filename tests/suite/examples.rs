@@ -28,6 +28,7 @@ fn the_textbook_examples_give_what_their_comments_say() {
     let answers = [
         ("scarf", 378.0, 23.0 / 7.0),
         ("scarf-mismatch", 260.0, 53.0 / 16.0),
+        ("replicated", 378.0, 23.0 / 7.0),
         ("lumps", 17_500.0, 50.0),
         ("missing-money", 6_800.0, 24.0),
     ];
@@ -38,7 +39,7 @@ fn the_textbook_examples_give_what_their_comments_say() {
         let study = Study::load(folder.path().join(format!("models/{name}.toml"))).unwrap();
         let run = &study.run(&Options::default()).unwrap().runs[0];
         near(run.total_cost, cost);
-        near(run.zones[0].auction.price, capacity_price);
+        near(run.designs[0].markets[0].auction.clearing.price, capacity_price);
     }
 }
 
@@ -65,7 +66,7 @@ fn five_zones_builds_retires_congests_and_prices_capacity_alike_on_any_threads()
     for run in &results.runs {
         assert!(run.plan.iter().any(|fleet| fleet.built_mw > 0.0));
         assert!(run.plan.iter().any(|fleet| fleet.retired_mw > 0.0));
-        assert!(run.zones.iter().any(|zone| zone.auction.price > 0.0));
+        assert!(run.designs[0].markets.iter().any(|zone| zone.auction.clearing.price > 0.0));
         let accounts = run.accounts(&Scheme::Marginal).unwrap();
         assert!(accounts.iter().any(|account| account.kind == Kind::Link && account.profit > 1e6));
     }

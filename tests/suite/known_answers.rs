@@ -22,7 +22,7 @@ fn scarf_at_60_mw_however_ample_the_limits() {
         );
         near(run.total_cost, 378.0);
         near(run.lower_bound, 378.0);
-        let zone = run.zone("z");
+        let (zone, market) = (run.zone("z"), run.plain("z"));
         assert_eq!(zone.marginal_prices, [3.0]);
         near(run.account(Marginal, "smokestack").lost.revenue_shortfall, 106.0);
         near(run.account(Marginal, "high-tech").lost.revenue_shortfall, 92.0);
@@ -30,8 +30,8 @@ fn scarf_at_60_mw_however_ample_the_limits() {
         all_near(zone.convex_hull_prices.as_ref().unwrap(), &[44.0 / 7.0]);
         near(run.convex_hull_cost.unwrap(), 60.0 * 44.0 / 7.0);
         near(run.loc(ConvexHull), 6.0 / 7.0);
-        near(zone.auction.price, 23.0 / 7.0);
-        assert!(zone.auction.matches_plan);
+        near(market.auction.clearing.price, 23.0 / 7.0);
+        assert!(market.auction.matches_plan);
         near(run.loc(CapacityMarket), 6.0 / 7.0);
     }
 }
@@ -41,21 +41,24 @@ fn scarf_at_40_mw_clears_another_fleet_than_the_plan() {
     let run = scarf(40, 200.0).run();
     assert_eq!((run.fleet("smokestack").built_mw, run.fleet("high-tech").built_mw), (0.0, 42.0));
     near(run.total_cost, 260.0);
-    let zone = run.zone("z");
+    let (zone, market) = (run.zone("z"), run.plain("z"));
     assert_eq!(zone.marginal_prices, [2.0]);
-    assert_eq!((zone.auction.target_mw, zone.auction.cleared_mw), (42.0, 48.0));
+    assert_eq!(
+        (market.auction.clearing.target_mw, market.auction.clearing.cleared_mw),
+        (42.0, 48.0)
+    );
     let accepted: Vec<_> =
-        zone.offers.iter().map(|offer| (&*offer.plant, offer.accepted_mw)).collect();
+        market.offers.iter().map(|offer| (&*offer.name, offer.accepted_mw)).collect();
     assert_eq!(accepted, [("smokestack", 48.0), ("high-tech", 0.0)]);
-    near(zone.auction.price, 53.0 / 16.0);
-    assert!(!zone.auction.matches_plan);
+    near(market.auction.clearing.price, 53.0 / 16.0);
+    assert!(!market.auction.matches_plan);
 }
 
 #[test]
 fn the_auction_beats_scarfs_plan_at_11_of_50_demands() {
     let beaten = (31..=80).filter(|&demand_mw| {
         let case = scarf(demand_mw, 200.0).settings("[capacity_market]\ntarget_factors = []");
-        !case.run().zone("z").auction.matches_plan
+        !case.run().plain("z").auction.matches_plan
     });
     assert_eq!(beaten.count(), 11);
 }
@@ -89,7 +92,7 @@ fn a_capacity_price_restores_the_money_that_a_price_cap_takes() {
     all_near(&run.zone("z").marginal_prices, &[400.0, 125.0 / 6.0]);
     all_near(run.zone("z").convex_hull_prices.as_ref().unwrap(), &[1000.0, 125.0 / 6.0]);
     near(run.account(Marginal, "peaker").profit, -2400.0);
-    near(run.zone("z").auction.price, 24.0);
+    near(run.plain("z").auction.clearing.price, 24.0);
     let restored = run.account(CapacityMarket, "peaker");
     assert_eq!((restored.profit, restored.lost.loc), (0.0, 0.0));
     // At the capped price, demand would rather have the 0.8 MWh that it goes without.
@@ -101,7 +104,7 @@ fn a_capacity_price_restores_the_money_that_a_price_cap_takes() {
 fn a_wholly_divisible_study_has_no_loc() {
     let run = peaker().run();
     assert_eq!([Marginal, ConvexHull, CapacityMarket].map(|scheme| run.loc(scheme)), [0.0; 3]);
-    assert_eq!(run.zone("z").auction.price, 0.0);
+    assert_eq!(run.plain("z").auction.clearing.price, 0.0);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Tests of firmcap through its library and its command, in one binary so that it links once.
 
 mod adequacy;
-mod auction;
+
 mod bad_input;
 mod case;
 mod clean_dispatch;
@@ -9,6 +9,7 @@ mod command;
 mod examples;
 mod fast_engine;
 mod known_answers;
+mod laboratory;
 mod oracle;
 mod properties;
 mod random_system;

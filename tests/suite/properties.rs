@@ -109,7 +109,7 @@ fn best_profits_are_real_best_responses() {
             };
             for fleet in &system.fleets {
                 let capacity_price = f64::from(scheme == Scheme::CapacityMarket)
-                    * run.zones[fleet.zone].auction.price;
+                    * run.designs[0].markets[fleet.zone].auction.clearing.price;
                 let best = system.fleet_profit(fleet, prices(fleet.zone), capacity_price);
                 within(run.account(scheme.clone(), &fleet.name).best_profit, best, MONEY);
             }
@@ -190,30 +190,36 @@ fn auctions_match_brute_force() {
             let cost = |set: &[f64]| {
                 set.iter().zip(&offers).map(|(mw, (price, _))| mw * price).sum::<f64>()
             };
-            for auction in &zone.sweep {
-                let enough: Vec<_> =
-                    sets.iter().filter(|set| size(set) >= auction.target_mw - 1e-6).collect();
-                assert!(auction.proven);
+            for auction in &run.plain(&zone.name).sweep {
+                let enough: Vec<_> = sets
+                    .iter()
+                    .filter(|set| size(set) >= auction.clearing.target_mw - 1e-6)
+                    .collect();
+                assert!(auction.clearing.proven);
                 if enough.is_empty() {
                     let dearest = offers.iter().map(|(price, _)| *price).fold(0.0, f64::max);
-                    within(auction.price, system.capacity_cap.unwrap_or(dearest), 1e-6);
-                    within(auction.cleared_mw, size(&sets[sets.len() - 1]), 1e-6);
-                    within(auction.shortfall_mw, auction.target_mw - auction.cleared_mw, 1e-6);
+                    within(auction.clearing.price, system.capacity_cap.unwrap_or(dearest), 1e-6);
+                    within(auction.clearing.cleared_mw, size(&sets[sets.len() - 1]), 1e-6);
+                    within(
+                        auction.clearing.shortfall_mw,
+                        auction.clearing.target_mw - auction.clearing.cleared_mw,
+                        1e-6,
+                    );
                     continue;
                 }
                 let least = enough.iter().map(|set| cost(set)).fold(f64::MAX, f64::min);
                 assert!(enough.iter().any(|set| cost(set) <= least + 1e-6
-                    && (size(set) - auction.cleared_mw).abs() < 1e-6));
+                    && (size(set) - auction.clearing.cleared_mw).abs() < 1e-6));
                 // The lowest price at which the Lagrangian of the target is greatest.
                 let dual = |price: f64| {
                     sets.iter()
-                        .map(|set| cost(set) + price * (auction.target_mw - size(set)))
+                        .map(|set| cost(set) + price * (auction.clearing.target_mw - size(set)))
                         .fold(f64::MAX, f64::min)
                 };
                 let prices = offers.iter().map(|(price, _)| price.max(0.0)).chain([0.0]);
                 let greatest = prices.clone().map(dual).fold(f64::MIN, f64::max);
                 within(
-                    auction.price,
+                    auction.clearing.price,
                     prices.filter(|&price| dual(price) >= greatest - 1e-6).fold(f64::MAX, f64::min),
                     1e-6,
                 );

@@ -42,8 +42,8 @@ fn the_saved_study_gives_its_values() {
         near(run.convex_hull_cost.unwrap(), 703_080_643.125);
         near(run.fleet("new gas").built_mw, 600.0);
         near(run.loc(Scheme::Marginal), 75_711_500.0);
-        near(run.zone("NA").auction.price, 31_000.0);
-        near(run.zone("Zürich").auction.price, 61_602.5);
+        near(run.plain("NA").auction.clearing.price, 31_000.0);
+        near(run.plain("Zürich").auction.clearing.price, 61_602.5);
     }
 }
 
@@ -61,10 +61,10 @@ fn four_weeks_of_western_europe_give_their_values() {
     within(run.total_cost, 75_003_872_220.0, 1.0);
     within(run.loc(Scheme::Marginal), 236_406_910.0, 1.0);
     within(run.loc(Scheme::CapacityMarket), 233_408_916.0, 1.0);
-    for zone in &run.zones {
+    for zone in &run.designs[0].markets {
         let price =
             [("DE", 1620.87), ("PL", 1671.14)].into_iter().find(|(name, _)| *name == zone.name);
-        within(zone.auction.price, price.map_or(0.0, |(_, price)| price), 0.005);
+        within(zone.auction.clearing.price, price.map_or(0.0, |(_, price)| price), 0.005);
     }
 }
 

@@ -134,7 +134,10 @@ fn an_empty_limit_takes_its_default() {
     // The battery fills without loss or lower basin, and ends at its initial level.
     all_near(run.schedule("battery", Quantity::Level), &[50.0, 10.0]);
     all_near(run.schedule("gas", Quantity::Output), &[40.0, 90.0]);
-    assert_eq!((run.fleet("gas").capacity_mw, run.zone("z").auction.target_mw), (100.0, 100.0));
+    assert_eq!(
+        (run.fleet("gas").capacity_mw, run.plain("z").auction.clearing.target_mw),
+        (100.0, 100.0)
+    );
 }
 
 #[test]

@@ -26,7 +26,7 @@ impl Study {
     /// # Errors
     /// As [`Adequacy::write`].
     pub fn check_adequacy_folder(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        bundle().check(folder.as_ref(), &self.input.series_folder)
+        bundle().check(folder.as_ref(), Some(&self.input.series_folder))
     }
 }
 
@@ -38,7 +38,7 @@ impl Adequacy {
     /// As [`Results::write`](crate::Results::write).
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
         let bundle = bundle();
-        bundle.check(folder.as_ref(), &self.origin.series_folder)?;
+        bundle.check(folder.as_ref(), self.origin.series_folder.as_deref())?;
         bundle.replace(folder.as_ref(), |staging| {
             let files = csv_file::write_all(self, tables::of(self), staging)?;
             json_file::write(&self.origin, self.json(), &files, &staging.join(bundle.summary))

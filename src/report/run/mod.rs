@@ -1,5 +1,8 @@
 //! The results of a run.
 
+mod laboratory;
+mod market_tables;
+mod paper;
 mod spread;
 mod summary;
 mod summary_json;
@@ -26,7 +29,7 @@ impl Study {
     /// # Errors
     /// As [`Results::write`].
     pub fn check_output_folder(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        bundle().check(folder.as_ref(), &self.input.series_folder)
+        bundle().check(folder.as_ref(), Some(&self.input.series_folder))
     }
 }
 
@@ -41,7 +44,7 @@ impl Results {
     /// then as they were.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
         let bundle = bundle();
-        bundle.check(folder.as_ref(), &self.origin.series_folder)?;
+        bundle.check(folder.as_ref(), self.origin.series_folder.as_deref())?;
         bundle.replace(folder.as_ref(), |staging| {
             let files = csv_file::write_all(&self.runs[..], tables::of(self), staging)?;
             summary_json::write(self, &files, &staging.join(bundle.summary))

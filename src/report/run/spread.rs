@@ -17,7 +17,7 @@ pub struct Spread {
 
 impl Spread {
     /// The spread of `figure`, unless a run lacks it.
-    pub fn of(runs: &[Run], figure: impl Fn(&Run) -> Option<f64>) -> Option<Self> {
+    pub fn of<'a>(runs: &'a [Run], figure: impl Fn(&'a Run) -> Option<f64>) -> Option<Self> {
         let values: Vec<f64> = runs.iter().map(figure).collect::<Option<_>>()?;
         let count = values.len() as f64;
         let mean = values.iter().sum::<f64>() / count;

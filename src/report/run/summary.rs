@@ -6,7 +6,7 @@ use super::spread::{self, Spread};
 use crate::input::printable;
 use crate::report::numbers::{self, counted, grouped, quantity};
 use crate::report::text_table::{TextTable, Units};
-use crate::{Fleet, LostOpportunity, Results, Run, Scheme, Status, Zone};
+use crate::{Clearing, Fleet, LostOpportunity, Results, Run, Scheme, Status, Zone};
 
 /// With more weather years than this, only their mean and spread fit the screen.
 const MOST_YEARS: usize = 8;
@@ -25,6 +25,13 @@ impl fmt::Display for Results {
         summary.plan(f)?;
         summary.lost_opportunity(f)?;
         summary.zones(f)?;
+        summary.safe_band(f)?;
+        summary.designs(f)?;
+        summary.redispatch(self.options.redispatch_factors.as_deref().unwrap_or_default(), f)?;
+        summary.replications(&self.origin.settings.replications, f)?;
+        if self.options.paper_tables {
+            summary.paper_tables(f)?;
+        }
         writeln!(f)?;
         for run in &self.runs {
             limits(run, f)?;
@@ -37,23 +44,24 @@ impl fmt::Display for Results {
     }
 }
 
-struct Summary<'a> {
-    runs: &'a [Run],
-    units: Units,
+/// The runs, and how their figures are shown.
+pub struct Summary<'a> {
+    pub runs: &'a [Run],
+    pub units: Units,
     /// Of yearly sums of money.
     decimals: usize,
 }
 
-impl Summary<'_> {
-    fn money(&self, value: f64) -> String {
+impl<'a> Summary<'a> {
+    pub fn money(&self, value: f64) -> String {
         grouped(value, self.decimals)
     }
 
-    fn mean(&self, figure: impl Fn(&Run) -> Option<f64>) -> Option<f64> {
+    pub fn mean(&self, figure: impl Fn(&'a Run) -> Option<f64>) -> Option<f64> {
         Spread::of(self.runs, figure).map(|spread| spread.mean)
     }
 
-    fn of_the_years(&self) -> String {
+    pub fn of_the_years(&self) -> String {
         match self.runs.len() {
             1 => String::new(),
             count => format!(" (mean of {count} weather years)"),
@@ -157,10 +165,14 @@ impl Summary<'_> {
         let mean = |index: usize, figure: fn(&Zone) -> f64| {
             self.mean(|run| run.zones.get(index).map(figure)).unwrap_or(0.0)
         };
+        let cleared = |index: usize, figure: fn(&Clearing) -> f64| {
+            self.mean(|run| Some(figure(&run.designs[0].markets[index].auction.clearing)))
+                .unwrap_or(0.0)
+        };
         let zones = &self.runs[0].zones;
         let mut shown: Vec<usize> = (0..zones.len()).collect();
         if zones.len() > MOST_ZONES {
-            let price = |&index: &usize| mean(index, |zone| zone.auction.price);
+            let price = |&index: &usize| cleared(index, |clearing| clearing.price);
             shown.sort_by(|a, b| price(b).total_cmp(&price(a)));
             shown.truncate(MOST_ZONES);
         }
@@ -188,8 +200,8 @@ impl Summary<'_> {
                     change(|fleet| fleet.retired_mw),
                     quantity(mean(index, |zone| zone.loss_of_load_hours)),
                     grouped(mean(index, |zone| zone.mean_price), 2),
-                    quantity(mean(index, |zone| zone.auction.cleared_mw)),
-                    grouped(mean(index, |zone| zone.auction.price), 2),
+                    quantity(cleared(index, |clearing| clearing.cleared_mw)),
+                    grouped(cleared(index, |clearing| clearing.price), 2),
                 ],
             );
         }
@@ -198,7 +210,9 @@ impl Summary<'_> {
             let more = counted(zones.len() - shown.len(), "more zone");
             writeln!(f, "  These have the dearest capacity; the result files hold {more}.")?;
         }
-        let auctions = || self.runs.iter().flat_map(|run| &run.zones).map(|zone| &zone.auction);
+        let auctions = || {
+            self.runs.iter().flat_map(|run| &run.designs[0].markets).map(|market| &market.auction)
+        };
         let all = auctions().count();
         for (count, what) in [
             (
@@ -206,7 +220,7 @@ impl Summary<'_> {
                 "bought another fleet than the plan's",
             ),
             (
-                auctions().filter(|auction| auction.shortfall_mw > 0.0).count(),
+                auctions().filter(|auction| auction.clearing.shortfall_mw > 0.0).count(),
                 "fell short of the target",
             ),
         ] {
@@ -242,7 +256,11 @@ fn limits(run: &Run, f: &mut Formatter<'_>) -> fmt::Result {
         writeln!(f, "HiGHS took over from the fast engine{year}: {}.", printable(why))?;
     }
     if !run.not_computed.is_empty() {
-        writeln!(f, "NOT COMPUTED{year}: {}.", run.not_computed.join(", ").replace('_', " "))?;
+        writeln!(
+            f,
+            "NOT COMPUTED{year}: {}.",
+            printable(&run.not_computed.join(", ").replace('_', " "))
+        )?;
     }
     Ok(())
 }

@@ -7,6 +7,7 @@ use serde_json::{Map, Value, json};
 use super::spread::{self, Spread};
 use crate::report::json_file;
 use crate::report::numbers::rounded;
+use crate::system::{MarketDesign, TargetRule};
 use crate::{Error, LostOpportunity, Results, Run, Scheme};
 
 type Part = (&'static str, fn(LostOpportunity) -> f64);
@@ -35,13 +36,43 @@ pub fn write(results: &Results, files: &[&str], path: &Path) -> Result<(), Error
             "solver": options.solver.to_string(),
             "value_of_lost_load": settings.value_of_lost_load,
             "price_cap": settings.price_cap,
+            "replications": settings.replications,
+            "paper_tables": options.paper_tables,
             "capacity_market": {
                 "target_factors": settings.target_factors,
                 "price_cap": settings.capacity_price_cap,
+                "redispatch_factors": options.redispatch_factors,
+                "samples": settings.samples,
+                "seed": settings.seed,
+                "designs": results.designs.iter().filter_map(|each| design(each, runs)).collect::<Map<_, _>>(),
             },
         },
     });
     json_file::write(&results.origin, summary, files, path)
+}
+
+/// A named design, with its defaults filled in.
+fn design(design: &MarketDesign, runs: &[Run]) -> Option<(String, Value)> {
+    let areas = design.areas.iter().map(|area| {
+        let target = match area.target {
+            TargetRule::Plan => json!("plan"),
+            TargetRule::Island => json!("island"),
+            TargetRule::Standard => json!("standard"),
+            TargetRule::Given(mw) => json!(mw),
+        };
+        let zones: Vec<_> =
+            area.zones.iter().map(|zone| &runs[0].zones[zone.index()].name).collect();
+        (&area.name, json!({"zones": zones, "target": target, "cost_of_entry": area.cost_of_entry}))
+    });
+    let settings = json!({
+        "target_factor": design.target_factor,
+        "demand": design.demand.to_string(),
+        "derating": if design.computes_derating { "computed" } else { "given" },
+        "price": design.price_rule.to_string(),
+        "price_cap": design.price_cap,
+        "auctions": areas.collect::<Value>(),
+    });
+    Some((design.name.clone()?, settings))
 }
 
 fn run(run: &Run) -> Value {

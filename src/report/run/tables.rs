@@ -2,39 +2,54 @@
 
 use std::io;
 
-use crate::report::csv_file::Cell::{self, Flag, Number, Text};
+use super::{market_tables, paper};
+use crate::report::csv_file::Cell::{self, Number, Text};
 use crate::report::csv_file::{Sheet, Writer};
-use crate::{Auction, LostOpportunity, Results, Run, Zone};
+use crate::{LostOpportunity, Results, Run, Zone};
 
 /// Every table that a run may write.
-pub const TABLES: [(&str, Writer<[Run]>); 9] = [
+pub const TABLES: [(&str, Writer<[Run]>); 17] = [
     ("plan.csv", plan),
     ("prices_marginal.csv", |runs, sheet| prices(runs, sheet, |zone| Some(&zone.marginal_prices))),
-    (CONVEX_HULL_PRICES, |runs, sheet| {
+    ("prices_convex_hull.csv", |runs, sheet| {
         prices(runs, sheet, |zone| zone.convex_hull_prices.as_ref())
     }),
     ("settlement.csv", settlement),
-    ("auction.csv", auction),
-    ("auction_offers.csv", offers),
-    ("sweep.csv", sweep),
+    ("auction.csv", market_tables::auctions),
+    ("auction_offers.csv", market_tables::offers),
+    ("sweep.csv", market_tables::sweep),
+    ("price_steps.csv", market_tables::price_steps),
+    ("safe_band.csv", market_tables::safe_band),
+    ("redispatch.csv", market_tables::redispatch),
+    ("replication.csv", market_tables::replication),
+    ("table_5_3.csv", paper::table_5_3),
+    ("table_5_4.csv", paper::table_5_4),
+    ("table_5_5.csv", paper::table_5_5),
+    ("table_5_6.csv", paper::table_5_6),
     ("zones.csv", zones),
     ("dispatch.csv.gz", dispatch),
 ];
 
-const CONVEX_HULL_PRICES: &str = "prices_convex_hull.csv";
-const LOST: [&str; 3] = ["loc", "revenue_shortfall", "foregone_opportunity"];
+pub const LOST: [&str; 3] = ["loc", "revenue_shortfall", "foregone_opportunity"];
 
 /// The tables that have something to say.
 pub fn of(results: &Results) -> impl Iterator<Item = (&'static str, Writer<[Run]>)> {
-    let has_hull = results.runs.iter().any(|run| run.convex_hull_cost.is_some());
-    TABLES.into_iter().filter(move |(name, _)| has_hull || *name != CONVEX_HULL_PRICES)
+    let any = |has: fn(&Run) -> bool| results.runs.iter().any(has);
+    TABLES.into_iter().filter(move |(name, _)| match *name {
+        "prices_convex_hull.csv" => any(|run| run.convex_hull_cost.is_some()),
+        "redispatch.csv" => {
+            any(|run| run.designs.iter().any(|design| !design.redispatch.is_empty()))
+        }
+        "replication.csv" => any(|run| !run.replications.is_empty()),
+        _ => results.options.paper_tables || !name.starts_with("table_"),
+    })
 }
 
-fn year(run: &Run) -> Option<&str> {
+pub fn year(run: &Run) -> Option<&str> {
     run.weather_year.as_deref()
 }
 
-fn lost_cells(lost: &LostOpportunity) -> [Cell<'static>; 3] {
+pub fn lost_cells(lost: &LostOpportunity) -> [Cell<'static>; 3] {
     [lost.loc, lost.revenue_shortfall, lost.foregone_opportunity].map(Number)
 }
 
@@ -115,65 +130,6 @@ fn settlement(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
                     .chain([Number(account.lost.unavoidable_loss)]);
                 sheet.row(year(run), names.chain(money.map(Number)).chain(lost))?;
             }
-        }
-    }
-    Ok(())
-}
-
-const CLEARING: [&str; 3] = ["target_mw", "cleared_mw", "price"];
-const REMARKS: [&str; 2] = ["shortfall_mw", "proven"];
-
-fn clearing_cells(auction: &Auction) -> [Cell<'static>; 3] {
-    [auction.target_mw, auction.cleared_mw, auction.price].map(Number)
-}
-
-fn remark_cells(auction: &Auction) -> [Cell<'static>; 2] {
-    [Number(auction.shortfall_mw), Flag(auction.proven)]
-}
-
-fn auction(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
-    sheet.header(
-        [&["zone"][..], &CLEARING, &["matches_plan", "consumer_cost"], &REMARKS].concat(),
-    )?;
-    zones_of(runs).try_for_each(|(run, Zone { name, auction, .. })| {
-        let outcome = [Flag(auction.matches_plan), Number(auction.consumer_cost)];
-        sheet.row(
-            year(run),
-            [&[Text(name)][..], &clearing_cells(auction), &outcome, &remark_cells(auction)]
-                .concat(),
-        )
-    })
-}
-
-fn sweep(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
-    sheet.header(
-        [&["zone", "target_factor"][..], &CLEARING, &["consumer_cost"], &LOST, &REMARKS].concat(),
-    )?;
-    for (run, zone) in zones_of(runs) {
-        for auction in &zone.sweep {
-            let (target, cost) = (
-                [Text(&zone.name), Number(auction.target_factor)],
-                [Number(auction.consumer_cost)],
-            );
-            let (lost, remarks) = (lost_cells(&auction.lost), remark_cells(auction));
-            sheet.row(
-                year(run),
-                [&target[..], &clearing_cells(auction), &cost, &lost, &remarks].concat(),
-            )?;
-        }
-    }
-    Ok(())
-}
-
-fn offers(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
-    sheet.header(["zone", "plant", "price", "offered_mw", "accepted_mw"])?;
-    for (run, zone) in zones_of(runs) {
-        for offer in &zone.offers {
-            let figures = [offer.price, offer.offered_mw, offer.accepted_mw].map(Number);
-            sheet.row(
-                year(run),
-                [Text(&zone.name), Text(&offer.plant)].into_iter().chain(figures),
-            )?;
         }
     }
     Ok(())

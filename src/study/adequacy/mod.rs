@@ -197,7 +197,8 @@ fn further<T>(
     }
 }
 
-fn missing_repair_times(input: &Input) -> Vec<Fault> {
+/// A fault for each outage rate that has no repair time.
+pub fn missing_repair_times(input: &Input) -> Vec<Fault> {
     let (system, places) = (&input.systems[0], &input.places);
     let plants = system.plants.iter();
     let plants = plants.map(|p| (&places.plants, &p.name, p.forced_outage_rate, p.repair_hours));
@@ -211,7 +212,8 @@ fn missing_repair_times(input: &Input) -> Vec<Fault> {
     faults.collect()
 }
 
-fn countless_units(input: &Input, capacity_mw: &[Vec<f64>]) -> Vec<Fault> {
+/// A fault for each fleet that has too many units at one of these capacities.
+pub fn countless_units(input: &Input, capacity_mw: &[Vec<f64>]) -> Vec<Fault> {
     let failing = input.systems[0].plants.iter().enumerate();
     let faults =
         failing.filter(|(_, plant)| plant.forced_outage_rate > 0.0).filter_map(|(i, plant)| {

@@ -1,10 +1,12 @@
 //! Each check must refuse an answer that is wrong in the way that it looks for.
 
 use super::*;
+use crate::auction::Auctioneer;
 use crate::dispatch::Formulation;
 use crate::pricing::marginal;
 use crate::solver::{HighsEngine, Watch};
-use crate::{Example, Study, auction, plan};
+use crate::system::{MarketDesign, TargetRule};
+use crate::{Example, Study, plan};
 
 fn example(name: &str) -> System {
     let folder = tempfile::tempdir().unwrap();
@@ -63,11 +65,11 @@ fn prices_that_prove_nothing_are_refused() {
     let (dispatch, prices) = solved(&system);
     let mut audit = Audit::of_plan(&system, &dispatch).unwrap();
     let ledger = Ledger::new(&system, &dispatch, &prices);
-    assert!(audit.marginal(&dispatch, &ledger).is_ok());
+    assert!(audit.marginal(&dispatch, &ledger, |_| false).is_ok());
     assert!(audit.settlement(17_500.0, &prices, &ledger).is_ok());
 
     let wrong = Ledger::new(&system, &dispatch, &Prices(vec![vec![10.1]]));
-    assert_refused(audit.marginal(&dispatch, &wrong), "marginal prices");
+    assert_refused(audit.marginal(&dispatch, &wrong, |_| false), "marginal prices");
     assert_refused(
         audit.relaxation("convex-hull", &dispatch, Plant::capacity_range, &ledger),
         "convex-hull",
@@ -81,16 +83,19 @@ fn prices_that_prove_nothing_are_refused() {
 fn a_wrong_auction_is_refused() {
     let system = example("lumps");
     let (dispatch, prices) = solved(&system);
-    let (ledger, zone) = (Ledger::new(&system, &dispatch, &prices), ZoneId::new(0));
-    let rules = auction::Rules { target_factors: &[0.5], price_cap: None, time_limit: None };
-    let good = auction::market(&system, zone, &dispatch.capacity_mw, &ledger, rules).unwrap();
+    let (ledger, credits) = (Ledger::new(&system, &dispatch, &prices), system.credits());
+    let design = MarketDesign::by_zone(&system, TargetRule::Plan, None);
+    let terms = Terms::new(&design.demand, None, design.price_rule, None).unwrap();
+    let auctioneer = Auctioneer::new(&design.areas[0], terms.clone(), 300.0, &ledger, &credits);
+    let good = auctioneer.market(auctioneer.hold(1.0, None).unwrap(), &[0.5], None).unwrap();
     let check = |damage: fn(&mut Market)| {
         let mut market = good.clone();
         damage(&mut market);
-        Audit::of_plan(&system, &dispatch).unwrap().market(zone, &market, &ledger)
+        Audit::of_plan(&system, &dispatch).unwrap().market(&market, &terms, 15_000.0)
     };
     assert!(check(|_| {}).is_ok());
-    assert_refused(check(|market| market.auction.cleared_mw -= 1.0), "misses its target");
-    assert_refused(check(|market| market.sweep[0].price += 1.0), "falls");
+    assert_refused(check(|market| market.auction.clearing.cleared_mw -= 1.0), "misses its target");
+    assert_refused(check(|market| market.sweep[0].clearing.price += 1.0), "falls");
+    assert_refused(check(|market| market.sweep[0].clearing.price -= 1.0), "its step");
     assert_refused(check(|market| market.auction.lost.loc = 15_001.0), "capacity market");
 }

@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 
 use super::*;
-use crate::solver::{Bounds, FlowProgramme, Found, Solution};
+use crate::solver::{Bounds, FlowProgramme, Found, Solution, SolveError};
 use crate::{Example, Study};
 
 /// Solves correctly, and then does some damage.
@@ -72,8 +72,10 @@ fn a_failure_or_a_wrong_answer_falls_back_to_highs() {
             system: &input.systems[0],
             options: &options,
             observer: &observer,
+            agenda: &Agenda::new(&input, &options).unwrap(),
+            fast: &engine,
         }
-        .run(&engine)
+        .run()
         .unwrap();
         assert_eq!(
             (run.solver, run.total_cost, run.convex_hull_cost),

@@ -182,16 +182,16 @@ fn the_auction_reads_the_factors_that_were_written() {
         "{PLANTS},availability,technology\nold,z,100,,0,0.1,5,,\nmill,z,40,,0,0,,0.25,=Wind"
     );
     let case = Case::new("z,105").table("plants", &plants);
-    near(case.run().zone("z").auction.target_mw, 140.0);
+    near(case.run().plain("z").auction.clearing.target_mw, 140.0);
     case.assess(&options(200)).write(case.path("out")).unwrap();
     let case = case.settings("[capacity_market]\nderating_file = \"out/derating.csv\"");
-    near(case.run().zone("z").auction.target_mw, 100.0);
+    near(case.run().plain("z").auction.clearing.target_mw, 100.0);
 
     let with = |case: Case, rows: &str| {
         case.file("out/derating.csv", format!("zone,technology,derating\n{rows}"))
     };
     let case = with(case, "z,old,");
-    near(case.run().zone("z").auction.target_mw, 140.0);
+    near(case.run().plain("z").auction.clearing.target_mw, 140.0);
     let case = with(case, "z,odl,0.5");
     case.refused("derating.csv:2:technology", &["did you mean \"old\""]);
     let case = with(case, "z,old,0.5\nz,old,0.6");

@@ -1,0 +1,216 @@
+//! The parts of the screen that compare designs, targets and sizes of the market.
+
+use std::fmt::{self, Formatter};
+
+use super::paper;
+use super::summary::Summary;
+use crate::input::printable;
+use crate::report::numbers::{self, grouped, quantity};
+use crate::report::text_table::TextTable;
+use crate::{Auction, Design, Outturn, Run, Scheme};
+
+const MISSING: &str = "not computed";
+
+fn design_of<'a>(run: &'a Run, scheme: &Scheme) -> Option<&'a Design> {
+    run.designs.iter().find(|design| design.scheme == *scheme)
+}
+
+impl Summary<'_> {
+    /// The schemes of the designs that some weather year has.
+    fn schemes(&self) -> Vec<&Scheme> {
+        let fullest = self.runs.iter().rev().max_by_key(|run| run.designs.len());
+        fullest.iter().flat_map(|run| &run.designs).map(|design| &design.scheme).collect()
+    }
+
+    fn shown(&self, value: Option<f64>, show: impl Fn(f64) -> String) -> String {
+        value.map_or(MISSING.into(), show)
+    }
+
+    /// Says how far the plain design's targets could rise before they raise loc.
+    pub fn safe_band(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let markets = self
+            .runs
+            .iter()
+            .flat_map(|run| run.designs.iter().take(1))
+            .flat_map(|design| &design.markets);
+        let factors = markets
+            .filter_map(|market| Some((market.safe_target_mw? / market.planned_mw, &market.name)));
+        match factors.filter(|(factor, _)| factor.is_finite()).min_by(|a, b| a.0.total_cmp(&b.0)) {
+            None => writeln!(
+                f,
+                "  No target would make the capacity market raise what participants lose."
+            ),
+            Some((factor, name)) => {
+                let percent = grouped((factor * 1000.0 + 1e-6).floor() / 10.0, 1);
+                writeln!(
+                    f,
+                    "  Targets above {percent}% of the plan's begin to raise losses, first in {}.",
+                    printable(name)
+                )
+            }
+        }
+    }
+
+    pub fn designs(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if self.schemes().len() < 2 {
+            return Ok(());
+        }
+        let money = self.units.yearly.as_str();
+        let mut table = TextTable::new(&[
+            ("Design", ""),
+            ("Target", "de-rated MW"),
+            ("Bought", "de-rated MW"),
+            ("Consumer cost", money),
+            ("Lost opportunity", money),
+            ("of it shortfall", money),
+        ]);
+        for scheme in self.schemes() {
+            let total = |figure: fn(&Auction) -> f64| {
+                self.mean(|run| {
+                    Some(
+                        design_of(run, scheme)?
+                            .markets
+                            .iter()
+                            .map(|market| figure(&market.auction))
+                            .sum(),
+                    )
+                })
+            };
+            let sizes = [
+                total(|auction| auction.clearing.target_mw),
+                total(|auction| auction.clearing.cleared_mw),
+            ];
+            let sums = [
+                total(|auction| auction.clearing.consumer_cost),
+                self.mean(|run| Some(run.lost(scheme)?.loc)),
+                self.mean(|run| Some(run.lost(scheme)?.revenue_shortfall)),
+            ];
+            let cells = sizes.map(|mw| self.shown(mw, quantity)).into_iter();
+            table.row(
+                &scheme.to_string(),
+                cells.chain(sums.map(|sum| self.shown(sum, |sum| self.money(sum)))),
+            );
+        }
+        write!(
+            f,
+            "\nDesigns of the capacity market, each paying the plan's fleet{}\n{table}",
+            self.of_the_years()
+        )
+    }
+
+    pub fn redispatch(&self, factors: &[f64], f: &mut Formatter<'_>) -> fmt::Result {
+        let money = self.units.yearly.as_str();
+        for scheme in self.schemes().into_iter().filter(|_| !factors.is_empty()) {
+            let mut table = TextTable::new(&[
+                ("Target", ""),
+                ("Total cost", money),
+                ("Energy price", &self.units.per_mwh),
+                ("Consumers' bill", money),
+                ("Lost opportunity", money),
+                ("LOLE", "h/year"),
+            ]);
+            for &factor in factors {
+                let mean = |figure: fn(&Outturn) -> Option<f64>| {
+                    let built = |run| {
+                        design_of(run, scheme)?
+                            .redispatch
+                            .iter()
+                            .find(|built| built.target_factor == factor)
+                    };
+                    self.mean(|run| figure(&built(run)?.system))
+                };
+                let money = |figure| self.shown(mean(figure), |sum| self.money(sum));
+                let cells = [
+                    money(|system| Some(system.total_cost)),
+                    self.shown(mean(|system| Some(system.mean_price)), |price| grouped(price, 2)),
+                    money(|system| Some(system.consumer_bill())),
+                    money(|system| Some(system.lost.loc)),
+                    self.shown(mean(|system| Some(system.lole_hours?.mean)), quantity),
+                ];
+                table.row(&format!("x {factor}"), cells);
+            }
+            write!(
+                f,
+                "\nIf what clears under {} is built{}\n{table}",
+                printable(&scheme.to_string()),
+                self.of_the_years()
+            )?;
+        }
+        Ok(())
+    }
+
+    pub fn replications(&self, all: &[f64], f: &mut Formatter<'_>) -> fmt::Result {
+        if all.is_empty() {
+            return Ok(());
+        }
+        let money = self.units.yearly.as_str();
+        let mut table = TextTable::new(&[
+            ("Copies", ""),
+            ("Total cost", money),
+            ("Marginal prices", money),
+            ("with a capacity market", money),
+            ("Convex-hull prices", money),
+        ]);
+        for &copies in all {
+            let of = |run: &Run| {
+                run.replications.iter().find(|each| f64::from(each.copies) == copies).cloned()
+            };
+            let loc = |scheme: Scheme| {
+                self.mean(|run| Some(of(run)?.lost.iter().find(|(each, _)| *each == scheme)?.1.loc))
+            };
+            let locs = [Scheme::Marginal, Scheme::CapacityMarket, Scheme::ConvexHull].map(loc);
+            let sums = [self.mean(|run| Some(of(run)?.total_cost))].into_iter().chain(locs);
+            table.row(&copies.to_string(), sums.map(|sum| self.shown(sum, |sum| self.money(sum))));
+        }
+        write!(
+            f,
+            "\nWhat participants lose as the market is replicated{}\n{table}",
+            self.of_the_years()
+        )
+    }
+
+    pub fn paper_tables(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let money = self.units.yearly.as_str();
+        let figures = paper::mean(self.runs, paper::lumpiness).remove(0).1;
+        let mut table = TextTable::new(&[
+            ("Plants", ""),
+            ("Total cost", money),
+            ("Built", "MW"),
+            ("Retired", "MW"),
+        ]);
+        for (name, [cost, built, retired]) in [("Divisible", [0, 3, 5]), ("Whole", [1, 4, 6])] {
+            let sizes = [built, retired].map(|column| self.shown(figures[column], quantity));
+            table.row(
+                name,
+                [self.shown(figures[cost], |sum| self.money(sum))].into_iter().chain(sizes),
+            );
+        }
+        write!(f, "\nThe paper's table 5.3{}\n{table}", self.of_the_years())?;
+        figures[2].iter().try_for_each(|share| {
+            writeln!(f, "  Whole plants cost {} more.", numbers::gap(*share))
+        })?;
+
+        let rows = paper::mean(self.runs, paper::incentives);
+        let mut table = TextTable::new(&[
+            ("", ""),
+            ("Lost opportunity", money),
+            ("= Revenue shortfall", money),
+            ("+ Foregone profit", money),
+        ]);
+        let names = [
+            "No market: new units",
+            "existing units",
+            "all units",
+            "Inelastic target",
+            "Elastic demand",
+            "No coordination",
+        ];
+        for (column, name) in names.into_iter().enumerate() {
+            table.row(
+                name,
+                rows.iter().map(|(_, figures)| self.shown(figures[column], |sum| self.money(sum))),
+            );
+        }
+        write!(f, "\nThe paper's table 5.4{}\n{table}", self.of_the_years())
+    }
+}

@@ -1,0 +1,155 @@
+//! The whole job for one weather year: plan, prices, settlement, auctions and checks.
+
+mod markets;
+mod redispatch;
+mod solved;
+mod targets;
+
+use std::sync::{Mutex, PoisonError};
+use std::time::Instant;
+
+use super::{Agenda, Observer, Options, Progress, Replication, Run, Solver, Status, tabulate};
+use crate::Error;
+use crate::dispatch::Formulation;
+use crate::input::Input;
+use crate::solver::{
+    Engine, FastEngine, FlowProgramme, HighsEngine, Phase, Standing, Watch, relative_gap,
+};
+use crate::system::System;
+
+/// One weather year of a study, and how to run it.
+#[derive(Clone, Copy)]
+pub struct Year<'a> {
+    pub input: &'a Input,
+    pub system: &'a System,
+    pub agenda: &'a Agenda,
+    pub options: &'a Options,
+    pub observer: &'a dyn Observer,
+    /// The fast engine. If it gives no answer that passes the checks, HiGHS takes over.
+    pub fast: &'a dyn Engine,
+}
+
+impl Year<'_> {
+    /// Does the job.
+    pub fn run(&self) -> Result<Run, Error> {
+        let latest = Mutex::new((Phase::ConvexHull, Standing::default()));
+        let tell = |(phase, Standing { best_cost, lower_bound }), solved| {
+            let weather_year = self.system.weather_year.clone();
+            let gap = best_cost.zip(lower_bound).map(|(cost, bound)| relative_gap(cost, bound));
+            self.observer.progress(&Progress {
+                weather_year,
+                phase,
+                best_cost,
+                lower_bound,
+                gap,
+                solved,
+            });
+        };
+        let latest = || latest.lock().unwrap_or_else(PoisonError::into_inner);
+        let report = |phase, standing| {
+            *latest() = (phase, standing);
+            tell((phase, standing), None);
+        };
+        let watch = Watch {
+            deadline: self.deadline(),
+            interrupted: &|| self.observer.should_stop(),
+            report: &report,
+            advance: &|share| tell(*latest(), Some(share)),
+        };
+        let mut run = self.run_watched(&watch)?;
+        self.replicate(&mut run, &watch)?;
+        watch.tell(Phase::Done, Some(run.total_cost), Some(run.lower_bound));
+        Ok(run)
+    }
+
+    /// When a search that begins now has to end.
+    fn deadline(&self) -> Option<Instant> {
+        self.options.time_limit.and_then(|limit| Instant::now().checked_add(limit))
+    }
+
+    fn run_watched(&self, watch: &Watch) -> Result<Run, Error> {
+        let system = self.system;
+        let formulation = Formulation::new(system);
+        let mut solved = self.solve(&formulation, self.options.continuous, watch)?;
+        let designs = self.hold_markets(&formulation, &mut solved, watch)?;
+        let (dispatch, hull, continuous) = (solved.dispatch, solved.hull, solved.continuous);
+        Ok(Run {
+            weather_year: system.weather_year.clone(),
+            status: solved.status,
+            solver: solved.solver,
+            fallback: solved.fallback,
+            total_cost: solved.total_cost,
+            lower_bound: solved.lower_bound,
+            gap: relative_gap(solved.total_cost, solved.lower_bound),
+            convex_hull_cost: hull.as_ref().map(|hull| hull.cost),
+            continuous_cost: continuous.as_ref().map(|continuous| continuous.cost),
+            not_computed: solved.not_computed,
+            periods: system.periods.labels.clone(),
+            plan: tabulate::fleets(
+                system,
+                &dispatch,
+                continuous.as_ref().map(|c| &c.capacity_mw[..]),
+            ),
+            zones: tabulate::zones(
+                system,
+                &dispatch,
+                &solved.prices,
+                hull.as_ref().map(|h| &h.prices),
+            ),
+            designs,
+            replications: Vec::new(),
+            settlements: solved.settlements,
+            dispatch: tabulate::schedules(system, dispatch),
+            largest_residual: solved.audit.largest_residual,
+            largest_identity_error: solved.audit.largest_identity_error,
+        })
+    }
+
+    /// Runs each replication of the market, with a time limit of its own and only the plain design.
+    fn replicate(&self, run: &mut Run, watch: &Watch) -> Result<(), Error> {
+        let (all, agenda) = (&self.input.settings.replications, self.agenda.plain());
+        for (done, &copies) in all.iter().enumerate().take_while(|_| !self.observer.should_stop()) {
+            watch.tell(Phase::Replication, None, None);
+            (watch.advance)(done as f64 / all.len() as f64);
+            let system = self.system.replicated(copies);
+            let options = Options { continuous: false, ..self.options.clone() };
+            let year = Year { system: &system, agenda: &agenda, options: &options, ..*self };
+            let larger = year.run_watched(&watch.quiet(self.deadline()))?;
+            let lost = larger
+                .settlements
+                .iter()
+                .filter_map(|each| Some((each.scheme.clone(), larger.lost(&each.scheme)?)));
+            if larger.status == Status::Optimal {
+                let (total_cost, gap, lost) = (larger.total_cost, larger.gap, lost.collect());
+                run.replications.push(Replication { copies: copies as u32, total_cost, gap, lost });
+            }
+        }
+        run.not_computed
+            .extend((run.replications.len() < all.len()).then(|| "replications".into()));
+        Ok(())
+    }
+
+    /// Makes an `attempt` with the engine that was chosen for `programme`. If that is the fast one and
+    /// it fails, HiGHS does the work again, and the attempt is told why.
+    fn with_an_engine<T>(
+        &self,
+        programme: &FlowProgramme,
+        attempt: impl Fn(&dyn Engine, Solver, Option<String>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let is_fast = match self.options.solver {
+            Solver::Auto => FastEngine::suits(programme),
+            chosen => chosen == Solver::Fast,
+        };
+        match is_fast.then(|| attempt(self.fast, Solver::Fast, None)) {
+            None => attempt(&HighsEngine, Solver::Highs, None),
+            Some(Err(Error::Solver(why) | Error::Check(why))) => {
+                self.observer.falling_back(self.system.weather_year.as_deref(), &why);
+                attempt(&HighsEngine, Solver::Highs, Some(why))
+            }
+            Some(outcome) => outcome,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;

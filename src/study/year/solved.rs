@@ -1,0 +1,190 @@
+//! The plan of one system, with its energy prices, its settlement and its proof.
+
+use super::Year;
+use crate::dispatch::{self, Dispatch, Formulation, Prices};
+use crate::input::{period_name, quoted};
+use crate::plan::{self, Plan};
+use crate::pricing::{convex_hull, marginal};
+use crate::settlement::{Ledger, Scheme};
+use crate::solver::{Phase, Solution, SolveError, Watch, relative_gap};
+use crate::study::audit::Audit;
+use crate::study::{Settlement, Solver, Status};
+use crate::system::{CapacityRange, Plant, System};
+use crate::{Error, tolerance};
+
+/// A plan that has passed its checks.
+pub struct Solved<'a> {
+    pub status: Status,
+    pub solver: Solver,
+    pub fallback: Option<String>,
+    pub total_cost: f64,
+    pub lower_bound: f64,
+    pub solution: Solution,
+    pub dispatch: Dispatch,
+    /// The marginal prices, cut at the cap, and everyone's books at them.
+    pub prices: Prices,
+    pub ledger: Ledger<'a>,
+    pub hull: Option<Relaxation>,
+    pub continuous: Option<Relaxation>,
+    pub settlements: Vec<Settlement>,
+    pub not_computed: Vec<String>,
+    pub audit: Audit<'a>,
+}
+
+/// A relaxation that has been proven optimal.
+pub struct Relaxation {
+    pub cost: f64,
+    pub capacity_mw: Vec<f64>,
+    pub prices: Prices,
+}
+
+impl<'a> Year<'a> {
+    /// Plans the system of `formulation`, and perhaps compares it with divisible investment.
+    pub(super) fn solve(
+        &self,
+        formulation: &Formulation,
+        compares: bool,
+        watch: &Watch,
+    ) -> Result<Solved<'a>, Error> {
+        self.with_an_engine(&formulation.programme, |engine, solver, fallback| {
+            let plan = plan::find(engine, formulation, self.options.gap, compares, watch);
+            let mut solved =
+                self.settle(formulation, plan.map_err(|error| self.explain(error))?, watch)?;
+            let hull = ["convex_hull_cost", "prices_convex_hull", "convex_hull_settlement"];
+            let missing = hull.into_iter().filter(|_| solved.hull.is_none());
+            let missing = missing
+                .chain((compares && solved.continuous.is_none()).then_some("continuous_cost"));
+            solved.not_computed = missing.map(String::from).collect();
+            Ok(Solved { solver, fallback, ..solved })
+        })
+    }
+
+    fn settle(
+        &self,
+        formulation: &Formulation,
+        plan: Plan,
+        watch: &Watch,
+    ) -> Result<Solved<'a>, Error> {
+        let system = self.system;
+        let mut dispatch = formulation.dispatch(&plan.solution);
+        dispatch::shortage::share(system, &mut dispatch);
+        let mut audit = Audit::of_plan(system, &dispatch)?;
+        let total_cost: f64 = dispatch.costs(system).sum();
+
+        let uncapped = marginal::prices(formulation, &plan.solution, &dispatch);
+        watch.tell(Phase::Settlement, Some(total_cost), None);
+        let mut ledger = Ledger::new(system, &dispatch, &uncapped);
+        audit.marginal(&dispatch, &ledger, |plant| plant.unit_mw.is_none())?;
+        let mut lower_bound =
+            plan.lower_bound.max(audit.settlement(total_cost, &uncapped, &ledger)?);
+        let prices =
+            marginal::capped(&uncapped, self.input.settings.price_cap.unwrap_or(f64::INFINITY));
+        if prices != uncapped {
+            ledger = Ledger::new(system, &dispatch, &prices);
+            lower_bound = lower_bound.max(audit.settlement(total_cost, &prices, &ledger)?);
+        }
+        let mut settlements =
+            vec![Settlement { scheme: Scheme::Marginal, accounts: ledger.accounts(&[]) }];
+
+        let hull = plan.hull.map(|solution| {
+            let relaxed = formulation.dispatch(&solution);
+            let prices = convex_hull::prices(formulation, &solution, &relaxed);
+            prove(system, "convex-hull", relaxed, prices, Plant::capacity_range, &mut audit)
+        });
+        let continuous = plan.continuous.map(|solution| {
+            let (relaxed, prices) =
+                (formulation.dispatch(&solution), formulation.prices(&solution.duals));
+            prove(system, "continuous", relaxed, prices, Plant::continuous_range, &mut audit)
+        });
+        let (mut hull, mut continuous) = (hull.transpose()?, continuous.transpose()?);
+        if let Some(hull) = &mut hull {
+            let ledger = Ledger::new(system, &dispatch, &hull.prices);
+            audit.settlement(total_cost, &hull.prices, &ledger)?;
+            settlements
+                .push(Settlement { scheme: Scheme::ConvexHull, accounts: ledger.accounts(&[]) });
+            hull.cost =
+                audit.at_most("the convex-hull cost and the total cost", hull.cost, total_cost)?;
+            lower_bound = lower_bound.max(hull.cost);
+        } else {
+            // Free energy proves at least the fixed costs, which scarcity prices may not.
+            let free = Ledger::new(system, &dispatch, &marginal::capped(&prices, 0.0));
+            lower_bound = lower_bound.max(free.lower_bound(|_, plant| plant.capacity_range()));
+        }
+        let lower_bound =
+            audit.at_most("the lower bound and the total cost", lower_bound, total_cost)?;
+        if let Some(continuous) = &mut continuous {
+            let above = hull.as_ref().map_or(total_cost, |hull| hull.cost);
+            continuous.cost =
+                audit.at_most("the continuous and the convex-hull cost", continuous.cost, above)?;
+        }
+
+        let gap = relative_gap(total_cost, lower_bound);
+        Ok(Solved {
+            status: match () {
+                _ if gap <= self.options.gap + tolerance::GAP => Status::Optimal,
+                _ if self.observer.should_stop() => Status::Interrupted,
+                _ if watch.is_over() => Status::TimeLimit,
+                _ => Status::Stalled,
+            },
+            solver: Solver::Auto,
+            fallback: None,
+            total_cost,
+            lower_bound,
+            solution: plan.solution,
+            dispatch,
+            prices,
+            ledger,
+            hull,
+            continuous,
+            settlements,
+            not_computed: Vec::new(),
+            audit,
+        })
+    }
+
+    /// Names the stores that make a system infeasible.
+    fn explain(&self, error: SolveError) -> Error {
+        let system = self.system;
+        let lacking = match error {
+            SolveError::Infeasible => {
+                dispatch::unreachable_final_levels(system).unwrap_or_default()
+            }
+            _ => Vec::new(),
+        };
+        if lacking.is_empty() {
+            return Error::solver(error);
+        }
+        let last = period_name(
+            &system.periods,
+            system.periods.count() - 1,
+            system.weather_year.as_deref(),
+        );
+        let faults = lacking.into_iter().map(|(store, mwh)| {
+            let name = quoted(&system.stores[store].name);
+            let message = format!("{name} cannot reach its final level by the end of {last}");
+            let help = format!(
+                "with every candidate built, it lacks {} MWh that nothing can supply",
+                mwh as f32
+            );
+            self.input
+                .places
+                .stores
+                .fault(&system.stores[store].name, "final_mwh", message)
+                .help(help)
+        });
+        Error::Input(faults.collect())
+    }
+}
+
+fn prove(
+    system: &System,
+    name: &str,
+    dispatch: Dispatch,
+    prices: Prices,
+    range: fn(&Plant) -> CapacityRange,
+    audit: &mut Audit,
+) -> Result<Relaxation, Error> {
+    let cost =
+        audit.relaxation(name, &dispatch, range, &Ledger::new(system, &dispatch, &prices))?;
+    Ok(Relaxation { cost, capacity_mw: dispatch.capacity_mw, prices })
+}

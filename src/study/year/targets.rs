@@ -1,0 +1,156 @@
+//! What a design's targets and de-rating factors rest on: the plan, the island plans, or sampled
+//! outages. Each is found once, however many designs need it.
+
+use rayon::prelude::*;
+
+use super::Year;
+use crate::Error;
+use crate::adequacy::{Model, Sampler, target};
+use crate::dispatch::Formulation;
+use crate::input::quoted;
+use crate::solver::{Phase, SolveError, Watch};
+use crate::study::Status;
+use crate::study::adequacy::countless_units;
+use crate::system::{Area, MarketDesign, TargetRule};
+
+/// What the designs of a run need. Each part is absent if none needs it, or a stop came first.
+pub struct Grounds<'a> {
+    /// By plant.
+    planned_mw: &'a [f64],
+    island_mw: Option<Vec<f64>>,
+    /// By plant: its factor in the plan's fleet.
+    factors: Option<Vec<f64>>,
+    /// The firm MW more by zone, and the factors by plant, at which every standard is just met.
+    at_standard: Option<(Vec<f64>, Vec<f64>)>,
+}
+
+/// The figures of one design.
+pub struct Calibration {
+    /// By plant: the de-rated MW that each MW is worth.
+    pub credits: Vec<f64>,
+    /// By area.
+    pub targets_mw: Vec<f64>,
+}
+
+impl<'a> Year<'a> {
+    /// Finds what the designs need, for a plan of `planned_mw`.
+    pub(super) fn grounds<'p>(
+        &self,
+        planned_mw: &'p [f64],
+        watch: &Watch,
+    ) -> Result<Grounds<'p>, Error> {
+        let any = |needs: fn(&MarketDesign) -> bool| self.agenda.designs.iter().any(needs);
+        let mut grounds = Grounds { planned_mw, island_mw: None, factors: None, at_standard: None };
+        if any(|design| design.has_target(TargetRule::Island)) {
+            watch.tell(Phase::Islands, None, None);
+            grounds.island_mw = self.island_plans(&watch.quiet(self.deadline()))?;
+        }
+        if any(|design| design.computes_derating && !design.has_target(TargetRule::Standard)) {
+            watch.tell(Phase::Sampling, None, None);
+            grounds.factors =
+                self.sampled(planned_mw, false, watch, |sampler| sampler.plant_factors())?;
+        }
+        if any(|design| design.has_target(TargetRule::Standard)) {
+            watch.tell(Phase::Targets, None, None);
+            grounds.at_standard = self.sampled(planned_mw, true, watch, |sampler| {
+                (sampler.firm_mw.clone(), sampler.plant_factors())
+            })?;
+        }
+        Ok(grounds)
+    }
+
+    /// By plant: its capacity when its zone is planned alone, if all those plans are proven in time.
+    fn island_plans(&self, watch: &Watch) -> Result<Option<Vec<f64>>, Error> {
+        let zones: Vec<_> = self.system.zones().collect();
+        let plans = zones.par_iter().map(|&(id, zone)| {
+            let island = self.system.island(id);
+            if watch.is_over()
+                || island.plants.iter().all(|plant| !plant.capacity_range().is_a_choice())
+            {
+                return Ok((!watch.is_over())
+                    .then(|| island.plants.iter().map(|plant| plant.existing_mw).collect()));
+            }
+            let solved =
+                Year { system: &island, ..*self }.solve(&Formulation::new(&island), false, watch);
+            let mut solved = solved.map(|solved| {
+                (solved.status == Status::Optimal).then_some(solved.dispatch.capacity_mw)
+            });
+            if let Err(Error::Input(faults)) = &mut solved {
+                faults.iter_mut().for_each(|fault| {
+                    fault.message += &format!(" when {} is an island", quoted(&zone.name))
+                });
+            }
+            solved
+        });
+        let mut capacity_mw = vec![0.0; self.system.plants.len()];
+        for ((id, _), plan) in zones.iter().zip(plans.collect::<Vec<_>>()) {
+            let Some(plan) = plan? else { return Ok(None) };
+            self.system.plants_in(*id).zip(plan).for_each(|((i, _), mw)| capacity_mw[i] = mw);
+        }
+        Ok(Some(capacity_mw))
+    }
+
+    /// What `read` finds in the samples of a fleet under all the study's weather years, as it is or
+    /// `at_targets`, unless a stop comes first.
+    pub(super) fn sampled<T>(
+        &self,
+        capacity_mw: &[f64],
+        at_targets: bool,
+        watch: &Watch,
+        read: impl FnOnce(&Sampler) -> T,
+    ) -> Result<Option<T>, Error> {
+        let (settings, systems) = (&self.input.settings, &self.input.systems);
+        let faults = countless_units(self.input, &[capacity_mw.into()]);
+        if !faults.is_empty() {
+            return Err(Error::Input(faults));
+        }
+        let models: Vec<_> =
+            systems.iter().map(|system| Model::new(system, capacity_mw, settings.seed)).collect();
+        let (rounds, watch) =
+            (settings.samples.div_ceil(systems.len() as u64), &Watch { deadline: None, ..*watch });
+        let sampler = match at_targets {
+            true => target::search(&models, rounds, watch),
+            false => Sampler::new(&models, vec![0.0; self.system.zones().len()])
+                .with_rounds(rounds, watch),
+        };
+        match sampler {
+            Err(SolveError::Stopped) => Ok(None),
+            sampler => Ok(Some(read(&sampler.map_err(Error::solver)?))),
+        }
+    }
+
+    /// The figures of `design`, unless a stop kept its grounds from being found.
+    pub(super) fn calibrate(
+        &self,
+        design: &MarketDesign,
+        grounds: &Grounds,
+    ) -> Option<Calibration> {
+        let (system, mut credits) = (self.system, self.system.credits());
+        if design.computes_derating {
+            let factors = match design.has_target(TargetRule::Standard) {
+                true => &grounds.at_standard.as_ref()?.1,
+                false => grounds.factors.as_ref()?,
+            };
+            let plants = system.plants.iter().zip(factors);
+            credits = plants.map(|(plant, factor)| f64::from(plant.eligible) * factor).collect();
+        }
+        let target_mw = |area: &Area| {
+            let of_zones = area.zones.iter().map(|&zone| {
+                let held = |mw: &[f64]| {
+                    system.plants_in(zone).map(|(i, _)| credits[i] * mw[i]).sum::<f64>()
+                };
+                Some(match area.target {
+                    TargetRule::Plan => held(grounds.planned_mw),
+                    TargetRule::Island => held(grounds.island_mw.as_ref()?),
+                    TargetRule::Standard => (held(grounds.planned_mw)
+                        + grounds.at_standard.as_ref()?.0[zone.index()])
+                    .max(0.0),
+                    TargetRule::Given(mw) => mw / area.zones.len() as f64,
+                })
+            });
+            Some(design.target_factor * of_zones.sum::<Option<f64>>()? + 0.0)
+        };
+        let targets_mw = design.areas.iter().map(target_mw).collect::<Option<_>>()?;
+        Some(Calibration { credits, targets_mw })
+    }
+}
