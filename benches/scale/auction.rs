@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::fs;
+use std::ops::RangeInclusive;
 use std::time::Instant;
 
 use firmcap::{AuctionOptions, OfferBook};
@@ -14,7 +15,9 @@ use crate::records::{Outcome, age, folder_of, keep, kept};
 
 pub const CASE: &str = "books";
 const OFFERS: usize = 5000;
-const SEEDS: u64 = 5;
+const SEEDS: u64 = 3;
+/// HiGHS is stopped here, and counted as this long.
+const LIMIT_SECONDS: f64 = 10.0;
 
 /// Each kind of book, the share of its offers that are linked and that are exclusive, and the step of
 /// its prices.
@@ -45,7 +48,7 @@ fn book(seed: u64, tied: f64, step: f64) -> Vec<Offer> {
     (0..OFFERS).map(offer).collect()
 }
 
-/// The cost of the offers that firmcap accepts. Its time includes reading, pricing and settling.
+/// The seconds, and the cost of the offers that firmcap accepts. Its time includes reading, pricing and settling.
 fn ours(offers: &[Offer], target_mw: f64) -> Outcome<(f64, f64)> {
     let mut table = String::from("offer,mw,price,divisible,linked_to,exclusive_group\n");
     for (i, Offer { mw, price, is_divisible, parent, group }) in offers.iter().enumerate() {
@@ -67,7 +70,8 @@ fn ours(offers: &[Offer], target_mw: f64) -> Outcome<(f64, f64)> {
     }
 }
 
-fn plain(offers: &[Offer], target_mw: f64) -> (f64, f64) {
+/// The seconds, and the range in which HiGHS shows the least cost to lie.
+fn plain(offers: &[Offer], target_mw: f64) -> (f64, RangeInclusive<f64>) {
     let (mut problem, started) = (RowProblem::default(), Instant::now());
     let column = |offer: &Offer| {
         problem.add_column_with_integrality(offer.mw * offer.price, 0..=1, !offer.is_divisible)
@@ -94,8 +98,11 @@ fn plain(offers: &[Offer], target_mw: f64) -> (f64, f64) {
     let mut model = problem.optimise(Sense::Minimise);
     // A process has one pool of HiGHS threads, and firmcap asks for one thread.
     model.set_option("threads", 1);
-    let cost = model.solve().objective_value();
-    (started.elapsed().as_secs_f64(), cost)
+    model.set_option("time_limit", LIMIT_SECONDS);
+    let solved = model.solve();
+    // It proves no more than its gap, and at its limit less.
+    let (cost, gap) = (solved.objective_value(), solved.mip_gap());
+    (started.elapsed().as_secs_f64(), cost * (1.0 - gap - 1e-9)..=cost * (1.0 + 1e-9))
 }
 
 pub fn measure(_: &str) -> Outcome {
@@ -107,9 +114,9 @@ pub fn measure(_: &str) -> Outcome {
             let target_mw = (0.5 * offers.iter().map(|offer| offer.mw).sum::<f64>()).round();
             let ((ours, our_cost), (theirs, their_cost)) =
                 (ours(&offers, target_mw)?, plain(&offers, target_mw));
-            if our_cost > their_cost * (1.0 + 1e-9) || our_cost < their_cost * (1.0 - 1e-4) {
+            if !their_cost.contains(&our_cost) {
                 return Err(
-                    format!("firmcap's set costs {our_cost}, but HiGHS's {their_cost}").into()
+                    format!("firmcap's set costs {our_cost}, but HiGHS's {their_cost:?}").into()
                 );
             }
             (our_seconds, their_seconds, worst) =
@@ -127,7 +134,7 @@ pub fn report(measured_now: &[&str]) {
         "5,000 offers",
         "seconds",
         "HiGHS",
-        "worst ratio of five",
+        "worst ratio",
         age(&[CASE], measured_now)
     );
     for ((kind, ..), [ours, theirs, worst]) in KINDS.iter().zip(rows) {

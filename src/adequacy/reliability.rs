@@ -42,6 +42,7 @@ pub struct Events {
 pub struct Record {
     hours: Samples,
     energy: Samples,
+    yearly_hours: f64,
     /// With sums, by the weight of each event's first period, in place of means.
     events: Events,
     /// By period: in how many samples load was lost, and the MW in all.
@@ -53,6 +54,7 @@ impl Record {
         Self {
             hours: Samples::default(),
             energy: Samples::default(),
+            yearly_hours: periods.yearly_hours(),
             events: Events::default(),
             by_period: vec![[0.0; 2]; periods.count()],
         }
@@ -84,11 +86,12 @@ impl Record {
 
 /// The LOLE and the EENS over several weather years.
 pub fn estimates<'a>(
-    records: impl Iterator<Item = &'a Record>,
+    records: impl Iterator<Item = &'a Record> + Clone,
     is_random: bool,
 ) -> (Estimate, Estimate) {
+    let most_hours = records.clone().map(|year| year.yearly_hours).fold(0.0, f64::max);
     let (hours, energy): (Vec<_>, Vec<_>) = records.map(|year| (&year.hours, &year.energy)).unzip();
-    (Estimate::of(&hours, is_random), Estimate::of(&energy, is_random))
+    (Estimate::of(&hours, is_random, most_hours), Estimate::of(&energy, is_random, f64::INFINITY))
 }
 
 impl Reliability {

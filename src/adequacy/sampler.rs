@@ -141,15 +141,11 @@ impl<'a> Sampler<'a> {
         classes.collect()
     }
 
-    /// The factor of each plant: that of its technology or, where there is none, its own.
-    pub fn plant_factors(&self) -> Vec<f64> {
-        let mut factors: Vec<f64> =
-            self.models[0].system.plants.iter().map(|p| p.derating).collect();
+    /// The factor of each plant: that of its technology, if it can be told.
+    pub fn plant_factors(&self) -> Vec<Option<f64>> {
+        let mut factors = vec![None; self.models[0].system.plants.len()];
         for (class, derating) in self.classes.iter().zip(self.derating()) {
-            class
-                .plants
-                .iter()
-                .for_each(|&(i, _)| factors[i] = derating.factor.unwrap_or(factors[i]));
+            class.plants.iter().for_each(|&(i, _)| factors[i] = derating.factor);
         }
         factors
     }

@@ -25,12 +25,11 @@ impl Standard {
         lole_hours <= self.hours * (1.0 + tolerance::ROUNDING)
     }
 
-    /// Whether the verdict is the same throughout the confidence interval of `lole_hours`, or no
-    /// sample differed from another.
-    pub fn is_clear_from(&self, lole_hours: &Estimate) -> bool {
-        match lole_hours.interval {
-            Some((low, high)) => self.is_met_by(low) == self.is_met_by(high),
-            None => lole_hours.standard_error.is_some(),
-        }
+    /// Whether the verdict is the same throughout the confidence interval of `lole_hours`. If no
+    /// sample differed from another, what they may have missed is put at `unseen_hours` a year.
+    pub(crate) fn is_clear_from(&self, lole_hours: &Estimate, unseen_hours: f64) -> bool {
+        let unseen = ((lole_hours.mean - unseen_hours).max(0.0), lole_hours.mean + unseen_hours);
+        let (low, high) = lole_hours.interval.unwrap_or(unseen);
+        lole_hours.standard_error.is_some() && self.is_met_by(low) == self.is_met_by(high)
     }
 }

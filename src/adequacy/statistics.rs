@@ -22,6 +22,8 @@ pub struct Estimate {
     pub p50: f64,
     /// 95% of the sampled years have this or less.
     pub p95: f64,
+    /// The most in any sampled year.
+    pub worst: f64,
 }
 
 /// The samples of one figure, which is never negative, in one weather year.
@@ -56,8 +58,8 @@ impl Samples {
 
 impl Estimate {
     /// The estimate over weather years of equal weight, each with as many samples. They are strata:
-    /// only the outages are random, and only if `is_random`.
-    pub(super) fn of(years: &[&Samples], is_random: bool) -> Self {
+    /// only the outages are random, and only if `is_random`. No year can have more than `most`.
+    pub(super) fn of(years: &[&Samples], is_random: bool, most: f64) -> Self {
         let (strata, each) = (years.len() as f64, years[0].count);
         let sum = |part: fn(&Samples) -> f64| years.iter().map(|year| part(year)).sum::<f64>();
         let mean = sum(|year| year.mean) / strata;
@@ -71,11 +73,12 @@ impl Estimate {
             Some(error) if error > 0.0 => {
                 let skewness = sum(|year| year.cubes) / squares.powf(1.5);
                 interval(mean, error, skewness, count - strata)
+                    .map(|(low, high)| (low, high.min(most)))
             }
             _ => None,
         };
-        let [p50, p95] = percentiles(years, [0.5, 0.95]);
-        Self { mean, standard_error, interval, p50, p95 }
+        let [p50, p95, worst] = percentiles(years, [0.5, 0.95, 1.0]);
+        Self { mean, standard_error, interval, p50, p95, worst }
     }
 
     /// The standard error as a share of the mean, if the samples can tell it.
@@ -91,9 +94,14 @@ fn interval(mean: f64, error: f64, skewness: f64, freedom: f64) -> Option<(f64, 
     let student = StudentsT::new(0.0, 1.0, freedom.min(1e5)).ok()?;
     let quantile = student.inverse_cdf((1.0 + CONFIDENCE) / 2.0);
     let bend = skewness / 6.0;
-    let bent = |t: f64| match bend.abs() > 1e-6 {
-        true => ((1.0 + 6.0 * bend * (t - bend)).cbrt() - 1.0) / (2.0 * bend),
-        false => t,
+    let bent = |t: f64| {
+        let (shifted, x) = (t - bend, 2.0 * bend * (t - bend));
+        // On the long side the cube root has a cliff, which its first three terms do not.
+        if x > 1e-6 {
+            ((1.0 + 3.0 * x).cbrt() - 1.0) / (2.0 * bend)
+        } else {
+            shifted * (1.0 - x + 5.0 / 3.0 * x * x)
+        }
     };
     Some(((mean - error * bent(quantile)).max(0.0), mean - error * bent(-quantile)))
 }
@@ -125,27 +133,35 @@ mod tests {
 
     #[test]
     fn a_symmetric_sample_gets_students_interval() {
-        let estimate = Estimate::of(&[&samples([8.0, 9.0, 10.0, 11.0, 12.0])], true);
+        let estimate = Estimate::of(&[&samples([8.0, 9.0, 10.0, 11.0, 12.0])], true, f64::INFINITY);
         let (low, high) = estimate.interval.unwrap();
         assert!((estimate.standard_error.unwrap() - 0.5f64.sqrt()).abs() < 1e-12);
         assert!((low - 8.0368).abs() < 1e-4 && (high - 11.9632).abs() < 1e-4, "{low} to {high}");
     }
 
     #[test]
+    fn one_bad_year_gets_about_poissons_interval_but_nothing_impossible() {
+        let one = samples((0..1000).map(|year| if year == 0 { 1000.0 } else { 0.0 }));
+        let (low, high) = Estimate::of(&[&one], true, f64::INFINITY).interval.unwrap();
+        assert!(low < 0.03 && (5.5..6.5).contains(&high), "{low} to {high}");
+        assert_eq!(Estimate::of(&[&samples([8.0, 8.0, 0.0])], true, 8.0).interval.unwrap().1, 8.0);
+    }
+
+    #[test]
     fn the_difference_between_weather_years_is_no_error() {
         let years = [&samples([0.0, 2.0]), &samples([100.0, 102.0])];
-        let estimate = Estimate::of(&years, true);
+        let estimate = Estimate::of(&years, true, f64::INFINITY);
         assert_eq!((estimate.mean, estimate.standard_error), (51.0, Some(0.5f64.sqrt())));
     }
 
     #[test]
     fn percentiles_are_close_and_their_memory_is_bounded() {
         let many = samples((1..=1_000_000).map(f64::from));
-        let estimate = Estimate::of(&[&many], true);
+        let estimate = Estimate::of(&[&many], true, f64::INFINITY);
         assert!((500_000.0..500_500.0).contains(&estimate.p50));
         assert!((950_000.0..950_950.0).contains(&estimate.p95));
         assert!(many.bins.len() < 12_000);
-        let few = Estimate::of(&[&samples((1..=20).map(f64::from))], true);
+        let few = Estimate::of(&[&samples((1..=20).map(f64::from))], true, f64::INFINITY);
         assert_eq!((few.p50, few.p95), (10.0, 19.0));
     }
 }

@@ -166,14 +166,15 @@ fn stages(rounds: u64, years: u64) -> Vec<u64> {
     stages
 }
 
-/// By zone: the eligible capacity, de-rated by the factors of `sampler`.
+/// By zone: the eligible capacity, de-rated by the factors of `sampler` or else by the given ones.
 fn derated_mw(sampler: &Sampler) -> Vec<f64> {
     let (factors, mut derated_mw) = (sampler.plant_factors(), vec![0.0; sampler.firm_mw.len()]);
     for model in sampler.models {
         for (i, plant) in model.system.plants.iter().enumerate().filter(|(_, plant)| plant.eligible)
         {
-            derated_mw[plant.zone.index()] +=
-                factors[i] * model.capacity_mw[i] / sampler.models.len() as f64;
+            derated_mw[plant.zone.index()] += factors[i].unwrap_or(plant.derating)
+                * model.capacity_mw[i]
+                / sampler.models.len() as f64;
         }
     }
     derated_mw

@@ -6,7 +6,10 @@ use std::time::Duration;
 use firmcap::{AuctionOptions, Demand, Error, OfferBook, PriceRule};
 
 use super::job::seconds;
-use super::{Exit, finish, remark, warn};
+use super::{Exit, finish, progress, remark, warn};
+
+const SLOW: &str =
+    "still searching: many offers at one price make a hard choice, and --time-limit ends it";
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -63,7 +66,7 @@ pub fn run(arguments: Arguments) -> Result<Exit, Error> {
     options.price_rule = arguments.price;
     options.price_cap = arguments.price_cap;
     options.time_limit = arguments.time_limit;
-    let results = book.clear(&options)?;
+    let results = progress::with_a_hint(SLOW, || book.clear(&options))?;
     results.unreachable_targets().iter().for_each(|why| remark(format_args!("warning: {why}")));
 
     let out = arguments.out.unwrap_or_else(|| Path::new("outputs").join(book.name()));

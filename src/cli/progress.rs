@@ -77,6 +77,20 @@ pub fn shown<T>(work: impl FnOnce(&dyn Observer) -> T) -> T {
     })
 }
 
+/// Does `work` that cannot tell its progress, and gives a `hint` if it takes long.
+pub fn with_a_hint<T>(hint: &str, work: impl FnOnce() -> T) -> T {
+    let (working, finished) = mpsc::channel::<()>();
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            if finished.recv_timeout(NEWS) == Err(RecvTimeoutError::Timeout) {
+                remark(hint);
+            }
+        });
+        let _working = working;
+        work()
+    })
+}
+
 fn is_due((last, shown_at): &(Progress, Instant), now: &Progress) -> bool {
     let wait = if last == now { HEARTBEAT } else { NEWS };
     last.phase != now.phase || (now.phase != Phase::Done && shown_at.elapsed() >= wait)

@@ -84,7 +84,10 @@ fn read_plans(
         let Some((_, plan)) = plans.iter().find(|(year, _)| *year == wanted) else {
             let years: Vec<String> = plans.iter().map(|(year, _)| quoted(year)).collect();
             let message = format!("there is no plan for weather year {}", quoted(wanted));
-            let help = format!("choose one of {} with --plan-year", years.join(", "));
+            let help = match &plans[..] {
+                [("", _)] => "this plan has no weather years; leave --plan-year out".into(),
+                _ => format!("choose one of {} with --plan-year", years.join(", ")),
+            };
             faults.error(Fault { message, ..header().in_column("weather_year").help(help) });
             return None;
         };

@@ -42,7 +42,7 @@ impl Sheet {
         let absent = known.clone().filter(|name| !positions.contains_key(name));
         let mut misspelt = Vec::new();
         for (index, name) in unknown {
-            let message = format!("{}.csv has no column {}", schema.name, quoted(&name));
+            let message = format!("unknown column {}", quoted(&name));
             let fault = table.fault(header, index, message);
             let meant = spelling::near_miss(&name, known.clone())
                 .or_else(|| spelling::same_stem(&name, absent.clone()));

@@ -110,10 +110,9 @@ impl<'a> Exchange<'a> {
         match foreign.into_iter().find(|path| path.symlink_metadata().is_ok()) {
             None => Ok(exchange),
             Some(path) => Err(Error::Usage(format!(
-                "{} is not listed as a result in {} there, and would be overwritten; \
+                "{} is not an earlier result of this command, and would be overwritten; \
                  move it, or choose another folder",
-                path.display(),
-                bundle.summary
+                path.display()
             ))),
         }
     }

@@ -54,7 +54,7 @@ impl Agenda {
             redispatch_factors.iter().find(|factor| !(0.0..=1e12).contains(*factor))
         {
             return Err(Error::Usage(format!(
-                "a target factor must be from 0 to 1e12, but is {factor}"
+                "a target factor must be from 0 to 1e12, but is {factor:?}"
             )));
         }
 

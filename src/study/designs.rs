@@ -12,6 +12,9 @@ pub struct Design {
     pub scheme: Scheme,
     /// Its pools, and then the zones that have an auction of their own.
     pub markets: Vec<Market>,
+    /// The plants that keep their given de-rating although it was to be computed, because more
+    /// capacity in their zone would have helped in no sample.
+    pub given_derating: Vec<String>,
     /// What comes of building what really clears, at each target factor that was asked for, rising.
     pub redispatch: Vec<Redispatch>,
 }

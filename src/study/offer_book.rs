@@ -167,7 +167,7 @@ fn terms(options: &AuctionOptions) -> Result<Terms, String> {
         .map(|mw| ("a target", mw))
         .chain(others.into_iter().filter_map(|(name, value)| Some((name, value?))));
     if let Some((name, value)) = numbers.find(|(_, value)| !(0.0..=1e12).contains(value)) {
-        return Err(format!("{name} must be from 0 to 1e12, but is {value}"));
+        return Err(format!("{name} must be from 0 to 1e12, but is {value:?}"));
     }
     options.demand.flaw().map_or(Ok(()), Err)?;
     if options.cost_of_entry.is_some() && options.demand != Demand::Sloped {
@@ -180,6 +180,9 @@ fn terms(options: &AuctionOptions) -> Result<Terms, String> {
 
 fn targets_mw(options: &AuctionOptions, zones: Vec<&str>) -> Result<Vec<f64>, String> {
     let own = &options.zone_targets_mw;
+    if options.pool && !own.is_empty() {
+        return Err("pooled zones share one target, so give it without a zone".into());
+    }
     for (index, (zone, _)) in own.iter().enumerate() {
         if !zones.contains(&zone.as_str()) {
             return Err(format!(

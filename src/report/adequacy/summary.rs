@@ -75,10 +75,7 @@ impl Adequacy {
                 hours(reliability.events.per_year),
             ]
         };
-        let is_close = |zone: &ZoneAdequacy| {
-            zone.standard
-                .is_some_and(|standard| !standard.is_clear_from(&zone.reliability.lole_hours))
-        };
+        let is_close = |zone: &ZoneAdequacy| zone.standard.is_some() && !zone.is_verdict_clear;
         for zone in shown {
             let standard = zone.standard.map_or("none".into(), |standard| hours(standard.hours));
             let verdict =
@@ -107,10 +104,7 @@ impl Adequacy {
             writeln!(f, "  These lose load most often; the result files hold {more}.")?;
         }
         if shown.iter().any(|zone| is_close(zone)) {
-            writeln!(
-                f,
-                "  ? The standard lies within the interval: more samples may change the verdict."
-            )?;
+            writeln!(f, "  ? More samples may change this verdict.")?;
         }
         if self.zones.iter().any(|zone| zone.standard.is_some_and(|standard| standard.is_derived)) {
             writeln!(
@@ -153,6 +147,15 @@ impl Adequacy {
                 f,
                 "The risk is highest in {}, and in the hour from {hour:02}:00.",
                 MONTHS[month]
+            )?;
+        }
+        let untold = self.derating.iter().filter(|row| row.factor.is_none()).count();
+        if untold > 0 {
+            let (all, at) =
+                (self.derating.len(), if self.targets.is_some() { " at the targets" } else { "" });
+            writeln!(
+                f,
+                "No de-rating factor for {untold} of {all} technologies: more of them would never have helped{at}."
             )?;
         }
         if self.borrowed_mwh > 0.0 {

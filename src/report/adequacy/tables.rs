@@ -78,7 +78,7 @@ fn zones(adequacy: &Adequacy, sheet: &mut Sheet) -> io::Result<()> {
     adequacy.zones.iter().try_for_each(|zone| {
         let lole = &zone.reliability.lole_hours;
         let verdict = zone.standard.map_or([Cell::EMPTY; 4], |standard| {
-            let (meets, is_clear) = (standard.is_met_by(lole.mean), standard.is_clear_from(lole));
+            let (meets, is_clear) = (standard.is_met_by(lole.mean), zone.is_verdict_clear);
             [Number(standard.hours), Flag(standard.is_derived), Flag(meets), Flag(is_clear)]
         });
         sheet.row(

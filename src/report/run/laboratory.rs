@@ -95,7 +95,21 @@ impl Summary<'_> {
             f,
             "\nDesigns of the capacity market, each paying the plan's fleet{}\n{table}",
             self.of_the_years()
-        )
+        )?;
+        for scheme in self.schemes() {
+            let designs = self.runs.iter().filter_map(|run| design_of(run, scheme));
+            if let Some(count) =
+                designs.map(|design| design.given_derating.len()).max().filter(|count| *count > 0)
+            {
+                let (name, fleets) =
+                    (printable(&scheme.to_string()), numbers::counted(count, "fleet"));
+                writeln!(
+                    f,
+                    "  {name}: no factor could be computed for {fleets}, so the given ones stand."
+                )?;
+            }
+        }
+        Ok(())
     }
 
     pub fn redispatch(&self, factors: &[f64], f: &mut Formatter<'_>) -> fmt::Result {

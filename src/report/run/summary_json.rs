@@ -92,6 +92,8 @@ fn run(run: &Run) -> Value {
         "unserved_mwh": rounded(spread::unserved_mwh(run)),
         "schemes": schemes(std::slice::from_ref(run), figure),
         "not_computed": run.not_computed,
+        "given_derating": run.designs.iter().filter(|design| !design.given_derating.is_empty())
+            .map(|design| (design.scheme.to_string(), json!(design.given_derating))).collect::<Value>(),
         "checks": {
             "largest_residual": run.largest_residual,
             "largest_identity_error": run.largest_identity_error,

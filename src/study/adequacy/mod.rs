@@ -127,11 +127,24 @@ impl Study {
             models.iter().filter_map(|model| model.system.weather_year.clone()).collect();
         let by_year =
             |zone| (0..weather_years.len()).map(|y| sampler.reliability(zone, Some(y))).collect();
-        let zones = system.zones().map(|(id, zone)| ZoneAdequacy {
-            name: zone.name.clone(),
-            reliability: sampler.reliability(Some(id.index()), None),
-            by_weather_year: by_year(Some(id.index())),
-            standard: Standard::of(system, id),
+        // What no sample showed happens in under three of as many, and is put at the worst that is
+        // known: the system's worst sample, or the weightiest period.
+        let periods = system.periods.hours.iter().zip(&system.periods.weight);
+        let worst_hours = periods
+            .map(|(hours, weight)| hours * weight)
+            .fold(sampler.estimates(None).0.worst, f64::max);
+        let unseen_hours = 3.0 * worst_hours / (rounds * years) as f64;
+        let zones = system.zones().map(|(id, zone)| {
+            let (reliability, standard) =
+                (sampler.reliability(Some(id.index()), None), Standard::of(system, id));
+            ZoneAdequacy {
+                name: zone.name.clone(),
+                is_verdict_clear: standard
+                    .is_some_and(|each| each.is_clear_from(&reliability.lole_hours, unseen_hours)),
+                reliability,
+                by_weather_year: by_year(Some(id.index())),
+                standard,
+            }
         });
         Ok(Adequacy {
             samples: rounds * years,

@@ -65,6 +65,8 @@ pub struct ZoneAdequacy {
     pub by_weather_year: Vec<Reliability>,
     /// What it accepts. There is none if it gives none and the study has no eligible candidate.
     pub standard: Option<Standard>,
+    /// Whether it has a standard, and more samples are unlikely to change the verdict.
+    pub is_verdict_clear: bool,
 }
 
 impl ZoneAdequacy {

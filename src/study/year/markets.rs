@@ -83,7 +83,12 @@ impl Year<'_> {
                 }
             }
             redispatch.sort_by(|a, b| a.target_factor.total_cmp(&b.target_factor));
-            designs.push(Design { scheme, markets, redispatch });
+            designs.push(Design {
+                scheme,
+                markets,
+                given_derating: calibration.untold.clone(),
+                redispatch,
+            });
         }
         solved.not_computed.extend((!is_proven).then(|| "auction_proof".into()));
         Ok(designs)

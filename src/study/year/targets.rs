@@ -19,15 +19,17 @@ pub struct Grounds<'a> {
     planned_mw: &'a [f64],
     island_mw: Option<Vec<f64>>,
     /// By plant: its factor in the plan's fleet.
-    factors: Option<Vec<f64>>,
+    factors: Option<Vec<Option<f64>>>,
     /// The firm MW more by zone, and the factors by plant, at which every standard is just met.
-    at_standard: Option<(Vec<f64>, Vec<f64>)>,
+    at_standard: Option<(Vec<f64>, Vec<Option<f64>>)>,
 }
 
 /// The figures of one design.
 pub struct Calibration {
     /// By plant: the de-rated MW that each MW is worth.
     pub credits: Vec<f64>,
+    /// The eligible plants whose factor was to be computed, but could not be told.
+    pub untold: Vec<String>,
     /// By area.
     pub targets_mw: Vec<f64>,
 }
@@ -126,13 +128,17 @@ impl<'a> Year<'a> {
         grounds: &Grounds,
     ) -> Option<Calibration> {
         let (system, mut credits) = (self.system, self.system.credits());
+        let mut untold = Vec::new();
         if design.computes_derating {
             let factors = match design.has_target(TargetRule::Standard) {
                 true => &grounds.at_standard.as_ref()?.1,
                 false => grounds.factors.as_ref()?,
             };
-            let plants = system.plants.iter().zip(factors);
-            credits = plants.map(|(plant, factor)| f64::from(plant.eligible) * factor).collect();
+            let plants = system.plants.iter().zip(factors).zip(&mut credits);
+            for ((plant, factor), credit) in plants.filter(|((plant, _), _)| plant.eligible) {
+                *credit = factor.unwrap_or(*credit);
+                untold.extend(factor.is_none().then(|| plant.name.clone()));
+            }
         }
         let target_mw = |area: &Area| {
             let of_zones = area.zones.iter().map(|&zone| {
@@ -151,6 +157,6 @@ impl<'a> Year<'a> {
             Some(design.target_factor * of_zones.sum::<Option<f64>>()? + 0.0)
         };
         let targets_mw = design.areas.iter().map(target_mw).collect::<Option<_>>()?;
-        Some(Calibration { credits, targets_mw })
+        Some(Calibration { credits, untold, targets_mw })
     }
 }

@@ -198,3 +198,15 @@ fn the_auction_reads_the_factors_that_were_written() {
     case.refused("derating.csv:3:technology", &["duplicate", "line 2"]);
     with(case, "z,old,90").refused("derating.csv:2:derating", &["from 0 to 1"]);
 }
+
+#[test]
+fn samples_without_lost_load_make_a_pass_clear_only_if_they_are_enough() {
+    let case = Case::new("")
+        .table("zones", "zone,demand_mw,reliability_standard_hours\nz,100,3")
+        .table("periods", "period,weight\n1,8760")
+        .plants("p,z,100,,0,1e-9,5");
+    for (samples, is_clear) in [(1000, false), (10_000, true)] {
+        let zone = case.assess(&options(samples)).zones.remove(0);
+        assert_eq!((zone.meets_standard(), zone.is_verdict_clear), (Some(true), is_clear));
+    }
+}

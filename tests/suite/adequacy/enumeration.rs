@@ -148,8 +148,7 @@ fn the_intervals_cover_the_truth_as_often_as_they_claim() {
     const TRIALS: u64 = 1500;
     let (case, (lole, eens)) = two_winters();
     let study = case.load();
-    // With 100 samples only about fifteen lose load, and the intervals err on the wide side.
-    for (samples, wide) in [(100, 0.015), (600, 0.0)] {
+    for samples in [100, 600] {
         let mut options = options(samples);
         options.threads = NonZeroUsize::new(1);
         let mut covered = [0.0; 3];
@@ -167,7 +166,7 @@ fn the_intervals_cover_the_truth_as_often_as_they_claim() {
             [(covered[0], 0.95, 0.017), (covered[1], 0.95, 0.017), (covered[2], 0.683, 0.036)]
         {
             let share = covered / TRIALS as f64;
-            assert!((claim - slack..=claim + slack + wide).contains(&share), "{share} for {claim}");
+            assert!((claim - slack..=claim + slack).contains(&share), "{share} for {claim}");
         }
     }
 }

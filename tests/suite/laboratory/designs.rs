@@ -114,6 +114,13 @@ fn the_standard_and_computed_factors_are_those_of_an_assessment() {
 }
 
 #[test]
+fn factors_that_cannot_be_computed_are_named() {
+    let results = design("derating = \"computed\"").load().run(&crate::case::exact()).unwrap();
+    assert_eq!(results.runs[0].designs[1].given_derating, ["old", "new A", "new B"]);
+    assert!(results.to_string().contains("d: no factor could be computed for 3 fleets"));
+}
+
+#[test]
 fn a_design_at_fault_is_named_by_line_and_column() {
     for (keys, at, words) in [
         ("taget = \"plan\"", "5:1", "did you mean \"target\""),
