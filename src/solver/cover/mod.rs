@@ -37,6 +37,10 @@ impl Item {
     fn cost(&self) -> f64 {
         self.amount * self.price
     }
+
+    fn is_one_lump(&self) -> bool {
+        self.lump.is_some_and(|lump| lump > self.amount / 1.5)
+    }
 }
 
 /// The amount taken of each item.
@@ -144,8 +148,12 @@ impl Supply {
         curve: &Curve,
         deadline: Option<Instant>,
     ) -> Result<Cover, SolveError> {
-        let search = |supply: &Self| supply.search(held, curve, deadline);
-        if self.tangled.is_empty() { search(self) } else { self.untangled(held, curve, search) }
+        let search = |supply: &Self, held| supply.search(held, curve, deadline);
+        if self.tangled.is_empty() {
+            search(self, held)
+        } else {
+            self.untangled(held, curve, search)
+        }
     }
 
     fn search(

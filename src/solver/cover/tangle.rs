@@ -1,47 +1,86 @@
-//! Sets of items with too many choices to list. At any one price, much of such a set is of no use,
-//! and without that part it mostly falls into small families.
+//! Sets of items with too many choices to list. Near any one price, the fate of most such items is
+//! plain, and without these the rest mostly fall into small families.
+
+use std::collections::HashMap;
 
 use super::stack::{self, Step};
 use super::{Cover, Curve, Item, Supply, family, programme};
 use crate::solver::SolveError;
 use crate::tolerance;
 
+#[derive(Clone, Copy, PartialEq)]
+enum Fate {
+    Open,
+    Dropped,
+    Taken,
+}
+
 impl Supply {
-    /// The tangled items, less those of which `is_useless` holds and all that are linked to these. It
-    /// is told the most that an item and those below it could earn at this `margin` on each unit.
-    fn useful(
+    /// The fates of the items in `order` that hold in every set which earns within `gap` of the most,
+    /// at this `margin` on each unit. Each item comes after its parent, and all others stay open.
+    ///
+    /// An item is dropped if `is_useless` holds of it and of the most that it and those below it could
+    /// earn, or if a rival in its group is sure to earn more. It is taken if nothing stands in its way.
+    fn fates(
         &self,
+        order: &[usize],
         margin: &dyn Fn(&Item) -> f64,
+        gap: f64,
         is_useless: impl Fn(&Item, f64) -> bool,
-    ) -> Vec<bool> {
-        let mut gains: Vec<f64> =
-            self.items.iter().map(|item| margin(item) * item.amount).collect();
-        for &i in self.tangled.iter().rev() {
-            self.items[i].parent.iter().for_each(|&parent| gains[parent] += gains[i].max(0.0));
+    ) -> Vec<Fate> {
+        let (items, mut fates) = (&self.items, vec![Fate::Open; self.items.len()]);
+        let own: Vec<f64> = items.iter().map(|item| margin(item) * item.amount).collect();
+        loop {
+            let is_free = |i: usize, fates: &[Fate]| {
+                items[i].parent.is_none_or(|parent| fates[parent] == Fate::Taken)
+            };
+            // By group: how many are open, and the most that one of them is sure to earn.
+            let (mut gains, mut groups) = (own.clone(), HashMap::<usize, (usize, f64)>::new());
+            for &i in order.iter().rev().filter(|&&i| fates[i] == Fate::Open) {
+                items[i].parent.iter().for_each(|&parent| gains[parent] += gains[i].max(0.0));
+                if let Some((open, sure)) =
+                    items[i].group.map(|group| groups.entry(group).or_default())
+                {
+                    (*open, *sure) =
+                        (*open + 1, if is_free(i, &fates) { sure.max(own[i]) } else { *sure });
+                }
+            }
+            let before = fates.clone();
+            for &i in order.iter().filter(|&&i| before[i] == Fate::Open) {
+                let item = &items[i];
+                let (open, sure) = item.group.map_or((1, 0.0), |group| groups[&group]);
+                let is_orphan = item.parent.is_some_and(|parent| fates[parent] == Fate::Dropped);
+                if is_orphan || is_useless(item, gains[i]) || gains[i].max(0.0) < sure - gap {
+                    fates[i] = Fate::Dropped;
+                } else if item.is_one_lump() && open == 1 && own[i] > gap && is_free(i, &fates) {
+                    fates[i] = Fate::Taken;
+                }
+            }
+            if fates == before {
+                return fates;
+            }
         }
-        let mut is_useful = vec![false; self.items.len()];
-        for &i in &self.tangled {
-            let item = &self.items[i];
-            is_useful[i] =
-                !is_useless(item, gains[i]) && item.parent.is_none_or(|parent| is_useful[parent]);
-        }
-        is_useful
     }
 
-    /// What `solve` makes of only the items that are kept, as amounts of all.
-    fn with_only(
+    /// The amounts of all items, given what `solve` makes of the open ones and the amount that is taken.
+    fn with_fates(
         &self,
-        is_kept: &[bool],
-        solve: impl FnOnce(&Self) -> Result<Cover, SolveError>,
+        fates: &[Fate],
+        solve: impl FnOnce(&Self, f64) -> Result<Cover, SolveError>,
     ) -> Result<Cover, SolveError> {
-        let kept: Vec<usize> = (0..self.items.len()).filter(|&i| is_kept[i]).collect();
-        let items = kept.iter().map(|&i| {
-            let parent = self.items[i].parent.and_then(|parent| kept.binary_search(&parent).ok());
+        let open: Vec<usize> = (0..self.items.len()).filter(|&i| fates[i] == Fate::Open).collect();
+        let items = open.iter().map(|&i| {
+            let parent = self.items[i].parent.and_then(|parent| open.binary_search(&parent).ok());
             Item { parent, ..self.items[i] }
         });
-        let found = solve(&Self::new(items.collect()))?;
-        let mut amounts = vec![0.0; self.items.len()];
-        kept.iter().zip(found.amounts).for_each(|(&i, amount)| amounts[i] = amount);
+        let taken = self
+            .items
+            .iter()
+            .zip(fates)
+            .map(|(item, fate)| f64::from(*fate == Fate::Taken) * item.amount);
+        let mut amounts: Vec<f64> = taken.collect();
+        let found = solve(&Self::new(items.collect()), amounts.iter().sum())?;
+        open.iter().zip(found.amounts).for_each(|(&i, amount)| amounts[i] = amount);
         Ok(Cover { amounts, ..found })
     }
 
@@ -50,7 +89,12 @@ impl Supply {
         &self,
         margin: &dyn Fn(&Item) -> f64,
     ) -> Result<Vec<f64>, SolveError> {
-        let response = self.with_only(&self.useful(margin, |_, gain| gain <= 0.0), |rest| {
+        let (decided, mut fates) = (
+            self.fates(&self.tangled, margin, 0.0, |_, gain| gain <= 0.0),
+            vec![Fate::Dropped; self.items.len()],
+        );
+        self.tangled.iter().for_each(|&i| fates[i] = decided[i]);
+        let response = self.with_fates(&fates, |rest, _| {
             let mut amounts = programme::best_response(&rest.items, &rest.tangled, margin)?;
             rest.add_listed_response(margin, &mut amounts);
             Ok(Cover { amounts, proven: true })
@@ -113,28 +157,21 @@ impl Supply {
         }
     }
 
-    /// The best amounts, from `solve` on fewer items. What is of no use at the hull price is first
-    /// left out. That answer then tells how much an item may lose at that price and yet be in a better one.
+    /// The best amounts, from `solve` on fewer items for a buyer who holds more. The tangled items
+    /// first get the fates that they have at the hull price. That answer then tells how much a set may
+    /// lose at that price and yet be a better one.
     pub(super) fn untangled(
         &self,
         held: f64,
         curve: &Curve,
-        solve: impl Fn(&Self) -> Result<Cover, SolveError>,
+        solve: impl Fn(&Self, f64) -> Result<Cover, SolveError>,
     ) -> Result<Cover, SolveError> {
         let (price, _) = self.tangled_price(held, curve)?;
         let margin = |item: &Item| price - item.price;
         let rounding = tolerance::OFFER_TIE * price * (curve.wanted(price) - held).abs();
-        let and_listed = |mut is_kept: Vec<bool>| {
-            let mut is_listed = vec![true; is_kept.len()];
-            self.tangled.iter().for_each(|&i| is_listed[i] = false);
-            is_kept
-                .iter_mut()
-                .zip(is_listed)
-                .for_each(|(is_kept, is_listed)| *is_kept |= is_listed);
-            is_kept
-        };
-        let few = and_listed(self.useful(&margin, |_, gain| gain < -rounding));
-        let first = self.with_only(&few, &solve)?;
+        let solve = |rest: &Self, taken| solve(rest, held + taken);
+        let few = self.fates(&self.tangled, &margin, rounding, |_, gain| gain < -rounding);
+        let first = self.with_fates(&few, solve)?;
 
         let earned: f64 = self
             .items
@@ -146,8 +183,15 @@ impl Supply {
         let bound = price * (wanted - held) - curve.value(wanted) - earned;
         let gap = self.net_cost(&first.amounts, held, curve) - bound + rounding;
         // However dear a divisible item is, a small part of it loses little.
-        let more =
-            and_listed(self.useful(&margin, |item, gain| item.lump.is_some() && gain < -gap));
-        if more == few { Ok(first) } else { self.with_only(&more, solve) }
+        let is_useless = |item: &Item, gain| item.is_one_lump() && gain < -gap;
+        let more = self.fates(&self.related.concat(), &margin, gap, is_useless);
+        if self.tangled.iter().all(|&i| more[i] == few[i]) {
+            return Ok(first);
+        }
+        // A search that meets a limit may end with less than the first answer.
+        let second = self.with_fates(&more, solve)?;
+        let is_worse = self.net_cost(&second.amounts, held, curve)
+            > self.net_cost(&first.amounts, held, curve);
+        Ok(if is_worse { Cover { proven: second.proven, ..first } } else { second })
     }
 }
