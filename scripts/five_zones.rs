@@ -25,6 +25,9 @@ const ZONES: [(&str, f64, f64); 5] = [
     ("South", 4200.0, -0.03),
 ];
 
+/// The latitude and longitude of each zone, on an imagined island.
+const POSITIONS: [(i32, i32); 5] = [(48, -31), (45, -39), (45, -31), (44, -23), (42, -29)];
+
 /// Each weather year with the depth of its cold spell, and its wind and rain against the normal.
 const YEARS: [(&str, f64, f64, f64); 3] =
     [("cold", 0.13, 0.95, 1.0), ("dry", 0.07, 1.0, 0.7), ("windy", 0.04, 1.15, 1.15)];
@@ -186,10 +189,13 @@ pub fn tables() -> Vec<(String, String)> {
         series("maintenance", 2, |_, period| 1.0 + 0.15 * period.winter().min(0.0)),
         series("heat", 0, |_, period| 450.0 + 350.0 * period.winter()),
     ];
-    let zones: String =
-        ZONES.iter().map(|(zone, ..)| format!("{zone},{zone}_demand,3\n")).collect();
+    let zones = ZONES.into_iter().zip(POSITIONS);
+    let zones: String = zones
+        .map(|((zone, ..), (north, east))| format!("{zone},{zone}_demand,3,{north},{east}\n"))
+        .collect();
+    let header = "zone,demand_mw,reliability_standard_hours,latitude,longitude";
     let mut tables = vec![
-        ("zones.csv".into(), format!("zone,demand_mw,reliability_standard_hours\n{zones}")),
+        ("zones.csv".into(), format!("{header}\n{zones}")),
         ("links.csv".into(), LINKS.into()),
         ("plants.csv".into(), PLANTS.into()),
         ("candidates.csv".into(), CANDIDATES.into()),

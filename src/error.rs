@@ -21,6 +21,9 @@ pub enum Error {
     /// The answer failed one of its own checks, and so is not reported.
     #[error("the answer failed its check, and is not reported: {0}")]
     Check(String),
+    /// No report could be made. The result tables are written all the same.
+    #[error("the tables are stored, but no report could be made of them: {0}")]
+    Report(String),
     /// A file or folder could not be written.
     #[error("cannot write {}: {source}", path.display())]
     #[non_exhaustive]
@@ -39,5 +42,11 @@ impl Error {
 
     pub(crate) fn solver(error: SolveError) -> Self {
         Self::Solver(error.to_string())
+    }
+}
+
+impl From<Fault> for Error {
+    fn from(fault: Fault) -> Self {
+        Self::Input(vec![fault])
     }
 }

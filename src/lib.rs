@@ -26,6 +26,8 @@ mod system;
 
 mod input;
 
+mod stored;
+
 mod solver;
 
 mod dispatch;
@@ -44,6 +46,8 @@ mod study;
 
 mod report;
 
+mod verify;
+
 mod error;
 mod tolerance;
 
@@ -51,11 +55,15 @@ pub use adequacy::{Derating, Estimate, Events, Foresight, Reliability, Standard,
 pub use auction::{Auction, Clearing, Market, Offer, PriceStep};
 pub use error::Error;
 pub use input::Fault;
+pub use report::Comparison;
+pub use report::document::{Document, Format};
 pub use settlement::{Account, Kind, LostOpportunity, Scheme};
 pub use solver::Phase;
+pub use stored::ResultFolder;
 pub use study::{
     Adequacy, AdequacyOptions, AuctionOptions, AuctionResults, BookAuction, Design, Example, Fleet,
     Observer, OfferBook, Options, Outturn, Progress, Quantity, Redispatch, Replication, Results,
     Run, Schedule, Settlement, Solver, Status, Study, Zone, ZoneAdequacy,
 };
 pub use system::{Demand, PriceRule};
+pub use verify::Verification;

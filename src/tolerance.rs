@@ -30,3 +30,35 @@ pub const TARGET: f64 = 1e-9;
 
 /// Relative to the cost of the offers: two sets of offers this close cost the same.
 pub const OFFER_TIE: f64 = 1e-9;
+
+/// The number as result files hold it, with fifteen significant digits: all that it has, less the
+/// noise in its last bits. Such a number reads back exactly.
+pub fn rounded(value: f64) -> f64 {
+    if value.fract() == 0.0 && value.abs() < 1e15 {
+        // Adding zero turns -0 into 0.
+        return value + 0.0;
+    }
+    // Powers of ten are exact up to 1e22, so the quotient is the nearest to the decimal.
+    let mut scales = std::iter::successors(Some(1.0), |scale| Some(scale * 10.0)).take(23);
+    match scales.find(|scale| value.abs() * scale >= 1e14).filter(|_| value.abs() < 1e15) {
+        Some(scale) => (value * scale).round() / scale,
+        None => format!("{value:.14e}").parse().unwrap_or(value),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn files_lose_the_noise_and_keep_the_digits() {
+        assert_eq!(rounded(0.1 + 0.2), 0.3);
+        assert_eq!(rounded(75_003_872_220.123_4), 75_003_872_220.123_4);
+        assert_eq!(rounded(-0.0).to_string(), "0");
+        for value in (1..20_000).map(|i| f64::from(i).sin() * 10f64.powi(i % 40 - 20)) {
+            let short = rounded(value);
+            assert!((short - value).abs() <= 1e-14 * value.abs(), "{value}");
+            assert_eq!((rounded(short), format!("{short:.14e}").parse()), (short, Ok(short)));
+        }
+    }
+}

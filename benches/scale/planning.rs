@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use firmcap::{Observer, Options, Phase, Progress, Solver};
+use firmcap::{Observer, Options, Phase, Progress, ResultFolder, Solver};
 use serde::{Deserialize, Serialize};
 
 use crate::records::{self, Outcome, age, folder_of, keep, kept, peak_gb};
@@ -24,7 +24,7 @@ pub const CASES: [(&str, &str, f64); 8] = [
     ("baseline", "europe-4weeks", 1e-4),
 ];
 
-const PHASES: [&str; 10] = [
+const PHASES: [&str; 12] = [
     "read",
     "convex hull",
     "search",
@@ -35,6 +35,8 @@ const PHASES: [&str; 10] = [
     "redispatch",
     "sampling",
     "write",
+    "report",
+    "verify",
 ];
 
 #[derive(Serialize, Deserialize)]
@@ -96,6 +98,18 @@ pub fn measure(case: &str) -> Outcome {
     let writing = Instant::now();
     results.write(folder_of(case))?;
     clock.add("write", writing);
+    let seconds = started.elapsed().min(options.time_limit.unwrap_or(Duration::MAX)).as_secs_f64();
+    let (peak_gb, stored, reporting) =
+        (peak_gb(), ResultFolder::open(folder_of(case))?, Instant::now());
+    // Writing has made the report once already. This tells its share of that.
+    stored.write_report(None)?;
+    clock.add("report", reporting);
+    let verifying = Instant::now();
+    let verification = stored.verify(None)?;
+    clock.add("verify", verifying);
+    if !verification.holds() {
+        return Err(verification.to_string().into());
+    }
     let runs = results.runs.iter().map(|run| {
         let status = format!("{} ({})", run.status, run.solver);
         (
@@ -108,9 +122,9 @@ pub fn measure(case: &str) -> Outcome {
         )
     });
     let measurement = Measurement {
-        seconds: started.elapsed().min(options.time_limit.unwrap_or(Duration::MAX)).as_secs_f64(),
+        seconds,
         phases: clock.seconds.into_inner()?,
-        peak_gb: peak_gb(),
+        peak_gb,
         periods: results.runs[0].periods.len(),
         runs: runs.collect(),
     };
@@ -162,6 +176,12 @@ pub fn report(measured_now: &[&str]) {
         println!(
             "europe: the auctions with their sweep add {:.3}%",
             100.0 * share(&europe, &["auctions"])
+        );
+        let bytes =
+            std::fs::metadata(folder_of("europe").join("report.html")).map_or(0, |file| file.len());
+        let (percent, megabytes) = (100.0 * share(&europe, &["report"]), bytes as f64 / 1e6);
+        println!(
+            "europe: the report and the workbook add {percent:.2}%, and the page has {megabytes:.2} MB"
         );
     }
     if let Some(both) = read("europe-redispatch") {

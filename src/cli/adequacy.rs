@@ -6,9 +6,14 @@ use std::path::PathBuf;
 use firmcap::{AdequacyOptions, Error};
 
 use super::job::Job;
-use super::{Exit, finish, progress, warn};
+use super::output::{Output, warn};
+use super::{Exit, progress};
 
 #[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  firmcap adequacy models/five-zones.toml --samples 3000
+  firmcap adequacy models/five-zones.toml --plan outputs/five-zones/plan.csv --targets")]
 pub struct Arguments {
     #[command(flatten)]
     job: Job,
@@ -33,6 +38,8 @@ pub struct Arguments {
     /// Also dispatch this many of the samples with perfect foresight, to compare
     #[arg(long, value_name = "N", default_value_t = 0, allow_negative_numbers = true)]
     foresight: u64,
+    #[command(flatten)]
+    output: Output,
 }
 
 pub fn run(arguments: Arguments) -> Result<Exit, Error> {
@@ -52,5 +59,5 @@ pub fn run(arguments: Arguments) -> Result<Exit, Error> {
     warn(&adequacy.warnings);
 
     adequacy.write(&out)?;
-    Ok(finish(&adequacy, &out, adequacy.is_complete()))
+    Ok(arguments.output.finish(adequacy.summary(), &out, adequacy.is_complete()))
 }

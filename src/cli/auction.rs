@@ -6,12 +6,18 @@ use std::time::Duration;
 use firmcap::{AuctionOptions, Demand, Error, OfferBook, PriceRule};
 
 use super::job::seconds;
-use super::{Exit, finish, progress, remark, warn};
+use super::output::{Output, remark, warn};
+use super::{Exit, progress};
 
 const SLOW: &str =
     "still searching: many offers at one price make a hard choice, and --time-limit ends it";
 
 #[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  firmcap auction offers.csv --target 5000
+  firmcap auction offers.csv --target 5000 --demand sloped --cost-of-entry 60000
+  firmcap auction offers.csv --target North=800 --target South=1200 --price pay_as_bid")]
 pub struct Arguments {
     /// The offers: offer, mw and price (per MW), and optionally zone, divisible, exclusive_group and linked_to
     #[arg(value_name = "OFFERS.csv")]
@@ -40,6 +46,8 @@ pub struct Arguments {
     /// End the search after this long, and report the best set of offers so far
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
     time_limit: Option<Duration>,
+    #[command(flatten)]
+    output: Output,
 }
 
 fn target(text: &str) -> Result<(Option<String>, f64), &'static str> {
@@ -71,5 +79,5 @@ pub fn run(arguments: Arguments) -> Result<Exit, Error> {
 
     let out = arguments.out.unwrap_or_else(|| Path::new("outputs").join(book.name()));
     results.write(&out)?;
-    Ok(finish(&results, &out, results.is_complete()))
+    Ok(arguments.output.finish(results.summary(), &out, results.is_complete()))
 }

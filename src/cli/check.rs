@@ -4,17 +4,25 @@ use std::path::PathBuf;
 
 use firmcap::{Error, Study};
 
-use super::{Exit, print, warn};
+use super::Exit;
+use super::output::{Output, warn};
 
 #[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  firmcap check models/five-zones.toml")]
 pub struct Arguments {
     /// The study file
     #[arg(value_name = "STUDY.toml")]
     study: PathBuf,
+    #[command(flatten)]
+    output: Output,
 }
 
 pub fn run(arguments: Arguments) -> Result<Exit, Error> {
     let study = Study::load(arguments.study)?;
     warn(study.warnings());
-    Ok(print(format_args!("{study}\nThe study has no errors.\n")))
+    let mut document = study.summary();
+    document.remark("The study has no errors.");
+    Ok(arguments.output.show(&document))
 }

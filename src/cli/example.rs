@@ -4,9 +4,14 @@ use std::path::PathBuf;
 
 use firmcap::{Error, Example};
 
-use super::{Exit, print};
+use super::Exit;
+use super::output::print;
 
 #[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  firmcap example
+  firmcap example five-zones --out my-study")]
 pub struct Arguments {
     /// The example to write out; without it, the examples are listed
     name: Option<String>,

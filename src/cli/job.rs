@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use firmcap::{Error, Study};
 
-use super::warn;
+use super::output::warn;
 
 #[derive(clap::Args)]
 pub struct Job {

@@ -3,18 +3,22 @@
 mod adequacy;
 mod auction;
 mod check;
+mod compare;
+mod completions;
 mod example;
+mod explain;
 mod job;
+mod output;
 mod progress;
+mod report;
 mod run;
+mod verify;
 
-use std::fmt::Display;
-use std::io::{self, Write};
-use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-use firmcap::{Error, Fault};
+use firmcap::Error;
+use output::remark;
 
 /// Plans power systems in whole plants, prices them, and clears their capacity markets.
 #[derive(Parser)]
@@ -25,6 +29,7 @@ use firmcap::{Error, Fault};
 To begin:
   firmcap example five-zones
   firmcap run models/five-zones.toml
+  firmcap explain outputs/five-zones 'East lignite'
 
 Exit status: 0 done, 1 failed, 2 bad usage or input, 3 stopped at a limit with results written."
 )]
@@ -41,10 +46,20 @@ enum Command {
     Adequacy(adequacy::Arguments),
     /// Clear and price a book of capacity offers, with no model of the system
     Auction(auction::Arguments),
+    /// Make report.html and results.xlsx again from stored results, without solving
+    Report(report::Arguments),
+    /// Tell why a plant is built, kept or retired, and where its lost opportunity comes from
+    Explain(explain::Arguments),
+    /// Set the results of several scenarios side by side
+    Compare(compare::Arguments),
+    /// Audit stored results against their study, and say what that does and does not prove
+    Verify(verify::Arguments),
     /// Read a study, report all its faults, and describe its system
     Check(check::Arguments),
     /// List the example studies, or write one out
     Example(example::Arguments),
+    /// Print a script that completes commands and options in a shell
+    Completions(completions::Arguments),
 }
 
 /// The exit statuses.
@@ -62,6 +77,11 @@ pub fn main() -> ExitCode {
         Command::Run(arguments) => run::run(arguments),
         Command::Adequacy(arguments) => adequacy::run(arguments),
         Command::Auction(arguments) => auction::run(arguments),
+        Command::Report(arguments) => report::run(arguments),
+        Command::Explain(arguments) => explain::run(arguments),
+        Command::Compare(arguments) => compare::run(arguments),
+        Command::Verify(arguments) => verify::run(arguments),
+        Command::Completions(arguments) => Ok(completions::run(arguments)),
         Command::Check(arguments) => check::run(arguments),
         Command::Example(arguments) => example::run(arguments),
     };
@@ -78,33 +98,4 @@ fn complain(error: Error) -> Exit {
         other => remark(format_args!("error: {other}")),
     }
     if matches!(error, Error::Input(_) | Error::Usage(_)) { Exit::BadInput } else { Exit::Failed }
-}
-
-/// Prints the results that were written to `out`.
-fn finish(results: impl Display, out: &Path, is_complete: bool) -> Exit {
-    match print(format_args!("{results}The results are in {}\n", out.display())) {
-        Exit::Done if !is_complete => Exit::Stopped,
-        printed => printed,
-    }
-}
-
-fn warn(warnings: &[Fault]) {
-    warnings.iter().for_each(|fault| remark(format_args!("warning: {fault}\n")));
-}
-
-/// Writes a line to standard error. If that fails, there is nowhere left to say so.
-fn remark(text: impl Display) {
-    let _ = writeln!(io::stderr().lock(), "{text}");
-}
-
-/// Writes to standard output. A reader that has seen enough, as `head` has, is no failure.
-fn print(text: impl Display) -> Exit {
-    let mut out = io::stdout().lock();
-    match write!(out, "{text}").and_then(|()| out.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            remark(format_args!("error: cannot write to standard output: {error}"));
-            Exit::Failed
-        }
-        _ => Exit::Done,
-    }
 }

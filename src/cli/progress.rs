@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use firmcap::{Observer, Phase, Progress};
 
-use super::remark;
+use super::output::remark;
 
 /// How often progress is looked at. A run that is shorter prints none.
 const TICK: Duration = Duration::from_secs(1);

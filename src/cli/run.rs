@@ -5,9 +5,15 @@ use std::time::Duration;
 use firmcap::{Error, Options, Solver};
 
 use super::job::{Job, seconds};
-use super::{Exit, finish, progress};
+use super::output::Output;
+use super::{Exit, progress};
 
 #[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  firmcap run models/five-zones.toml
+  firmcap run models/five-zones.toml --weather-year cold --gap 1e-6 --out outputs/cold
+  firmcap run models/five-zones.toml --redispatch 0.95,1,1.05 --format json")]
 pub struct Arguments {
     #[command(flatten)]
     job: Job,
@@ -29,6 +35,8 @@ pub struct Arguments {
     /// The engine: fast, highs (one HiGHS programme), or auto to choose by size
     #[arg(long, default_value_t = Solver::default())]
     solver: Solver,
+    #[command(flatten)]
+    output: Output,
 }
 
 pub fn run(arguments: Arguments) -> Result<Exit, Error> {
@@ -46,5 +54,5 @@ pub fn run(arguments: Arguments) -> Result<Exit, Error> {
     let results = progress::shown(|observer| study.run_observed(&options, observer))?;
 
     results.write(&out)?;
-    Ok(finish(&results, &out, results.is_complete()))
+    Ok(arguments.output.finish(results.summary(), &out, results.is_complete()))
 }

@@ -50,6 +50,12 @@ pub fn best_profit(link: &Link, periods: &Periods, from: &[f64], to: &[f64]) -> 
     })
 }
 
+/// The yearly hours in which the spread beats the hurdle cost, so that the link's limit binds.
+pub fn congested_hours(link: &Link, periods: &Periods, from: &[f64], to: &[f64]) -> f64 {
+    let beyond_a_tie = link.hurdle_cost + 10.0 * crate::tolerance::PRICE_TIE;
+    periods.yearly(|t| f64::from(gain(to[t].max(from[t]), to[t].min(from[t]) + beyond_a_tie) > 0.0))
+}
+
 pub(super) fn check(link: &Link, flow_mw: &[f64], residuals: &mut Residuals) {
     for (t, &flow_mw) in flow_mw.iter().enumerate() {
         let limits = (-link.backward_mw.at(t), link.forward_mw.at(t));

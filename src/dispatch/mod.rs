@@ -67,6 +67,27 @@ impl Dispatch {
         let zones = zones.map(|((_, zone), schedule)| demand::cost(zone, periods, schedule));
         plants.chain(stores).chain(links).chain(zones)
     }
+
+    /// Rounds every number as result files do, so that what is checked and settled is what is stored.
+    pub fn round(&mut self) {
+        let stores = self.stores.iter_mut().flat_map(|store| {
+            [
+                &mut store.charge_mw,
+                &mut store.discharge_mw,
+                &mut store.spill_mw,
+                &mut store.level_mwh,
+            ]
+        });
+        let zones =
+            self.zones.iter_mut().flat_map(|zone| [&mut zone.unserved_mw, &mut zone.dumped_mw]);
+        let others =
+            self.output_mw.iter_mut().chain(&mut self.flow_mw).chain([&mut self.capacity_mw]);
+        round(stores.chain(zones).chain(others));
+    }
+}
+
+fn round<'a>(series: impl Iterator<Item = &'a mut Vec<f64>>) {
+    series.flatten().for_each(|value| *value = tolerance::rounded(*value));
 }
 
 /// Energy prices in money per MWh, by zone and period. None is negative.
@@ -77,6 +98,12 @@ impl Prices {
     /// The prices of one zone.
     pub fn of(&self, zone: ZoneId) -> &[f64] {
         &self.0[zone.index()]
+    }
+
+    /// The prices as result files hold them.
+    pub fn rounded(mut self) -> Self {
+        round(self.0.iter_mut());
+        self
     }
 }
 

@@ -48,5 +48,10 @@ pub fn text(text: &str) -> Result<&str, String> {
     if text.contains(char::is_control) {
         return Err(format!("{} holds a line break or another control character", quoted(text)));
     }
-    Ok(text.strip_prefix('\'').filter(|rest| looks_like_formula(rest)).unwrap_or(text))
+    Ok(unguarded(text))
+}
+
+/// The text without the apostrophe that keeps it from being run as a formula.
+pub fn unguarded(text: &str) -> &str {
+    text.strip_prefix('\'').filter(|rest| looks_like_formula(rest)).unwrap_or(text)
 }

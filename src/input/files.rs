@@ -25,13 +25,17 @@ impl Files {
     pub fn text(&mut self, path: &Path) -> Result<String, Fault> {
         let mut bytes = fs::read(path)
             .map_err(|error| Fault::new(path, format!("cannot read this file: {error}")))?;
-        let digest = Sha256::digest(&bytes).iter().map(|byte| format!("{byte:02x}")).collect();
-        self.digests.insert(path.into(), digest);
+        self.digests.insert(path.into(), digest(&bytes));
         if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz")) {
             bytes = unpack(path, &bytes)?;
         }
         decode(path, &bytes)
     }
+}
+
+/// The SHA-256 digest of `bytes`, in hexadecimal.
+pub fn digest(bytes: &[u8]) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 fn unpack(path: &Path, packed: &[u8]) -> Result<Vec<u8>, Fault> {

@@ -30,6 +30,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 pub use fault::{Fault, printable, quoted};
+pub use files::digest;
+pub use spelling::{did_you_mean, nearest};
 pub use study_file::{FORMAT, Settings};
 
 use crate::system::{MarketDesign, Periods, System};

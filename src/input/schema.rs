@@ -21,6 +21,10 @@ pub enum Domain {
     Copies,
     /// As a lump, but never divisible by being empty.
     Size,
+    /// In degrees, from -90 to 90.
+    Latitude,
+    /// In degrees, from -180 to 180.
+    Longitude,
 }
 
 impl Domain {
@@ -35,6 +39,8 @@ impl Domain {
             Self::Copies => (1.0..=1e4).contains(&value) && value.fract() == 0.0,
             Self::Share => (0.0..=1.0).contains(&value),
             Self::PositiveShare => value > 0.0 && value <= 1.0,
+            Self::Latitude => value.abs() <= 90.0,
+            Self::Longitude => value.abs() <= 180.0,
         }
     }
 
@@ -50,6 +56,8 @@ impl Domain {
             Self::Copies => "a whole number from 1 to 10000",
             Self::Share => "from 0 to 1",
             Self::PositiveShare => "above 0 and at most 1",
+            Self::Latitude => "in degrees, from -90 to 90",
+            Self::Longitude => "in degrees, from -180 to 180",
         }
     }
 }
@@ -110,6 +118,8 @@ pub const ZONES: Schema = Schema {
         required("demand_mw", Any),
         optional("value_of_lost_load", Positive),
         optional("reliability_standard_hours", NotNegative),
+        optional("latitude", Domain::Latitude),
+        optional("longitude", Domain::Longitude),
     ]],
 };
 
@@ -199,6 +209,12 @@ pub const PLAN: Schema = Schema {
         required("capacity_mw", NotNegative),
         optional("energy_mwh", Any),
         optional("continuous_capacity_mw", Any),
+        optional("unit_mw", Any),
+        optional("least_mw", Any),
+        optional("most_mw", Any),
+        optional("fixed_cost", Any),
+        optional("margin", Any),
+        optional("convex_hull_margin", Any),
     ]],
 };
 

@@ -60,6 +60,7 @@ pub fn read(
         let demand_mw = row.profile("demand_mw", series);
         let own_value = row.optional_number("value_of_lost_load");
         let standard = row.optional_number("reliability_standard_hours");
+        let position = position(&mut row);
         let name = name?;
         let id = zones.ids.entry(name.into()).or_default();
         if RESERVED_NAMES.contains(&name) {
@@ -71,8 +72,19 @@ pub fn read(
             demand_mw: demand_mw?,
             value_of_lost_load: own_value?.unwrap_or(value_of_lost_load),
             reliability_standard_hours: standard?,
+            position: position?,
         }));
         Some(())
     });
     (network, zones)
+}
+
+fn position(row: &mut Row) -> Option<Option<(f64, f64)>> {
+    let (latitude, longitude) = (row.optional_number("latitude"), row.optional_number("longitude"));
+    let empty = match (latitude?, longitude?) {
+        (Some(_), None) => "longitude",
+        (None, Some(_)) => "latitude",
+        (latitude, longitude) => return Some(latitude.zip(longitude)),
+    };
+    row.refuse(empty, format!("{empty} is empty, but the other coordinate is given"), None)
 }

@@ -20,5 +20,6 @@ pub fn prices_of_fleet(
 
 /// The prices, cut at `cap`.
 pub fn capped(prices: &Prices, cap: f64) -> Prices {
+    let cap = crate::tolerance::rounded(cap);
     Prices(prices.0.iter().map(|zone| zone.iter().map(|price| price.min(cap)).collect()).collect())
 }

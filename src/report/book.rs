@@ -9,14 +9,16 @@ use serde_json::{Value, json};
 use super::clearing::{self, OFFER, PURCHASE, REMARKS};
 use super::csv_file::Cell::{Number, Text};
 use super::csv_file::{self, Sheet, Writer};
+use super::document::{Document, Table};
 use super::folder::Bundle;
-use super::json_file;
-use super::numbers::{counted, grouped, quantity, rounded};
-use super::text_table::TextTable;
+use super::numbers::{counted, grouped, quantity};
 use crate::input::{printable, quoted};
+use crate::stored::Kind;
+use crate::tolerance::rounded;
 use crate::{AuctionResults, BookAuction, Demand, Error, Offer};
 
-const TABLES: [(&str, Writer<[BookAuction]>); 2] =
+/// Every table of a book.
+pub const TABLES: [(&str, Writer<[BookAuction]>); 2] =
     [("auction.csv", auctions), ("offers.csv", offers)];
 
 impl AuctionResults {
@@ -25,15 +27,9 @@ impl AuctionResults {
     /// # Errors
     /// As [`Results::write`](crate::Results::write). The results of a run are in the way.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        let bundle = Bundle {
-            summary: "summary.json",
-            mark: "auctions",
-            tables: TABLES.map(|(name, _)| name).into(),
-        };
-        bundle.check(folder.as_ref(), None)?;
-        bundle.replace(folder.as_ref(), |staging| {
-            let files = csv_file::write_all(&self.auctions[..], TABLES, staging)?;
-            json_file::write(&self.origin, self.json(), &files, &staging.join(bundle.summary))
+        let bundle = Bundle::of(Kind::Book, TABLES.map(|(name, _)| name));
+        bundle.publish(folder.as_ref(), &self.origin, self.json(), |staging| {
+            csv_file::write_all(&self.auctions[..], TABLES, staging)
         })
     }
 
@@ -51,7 +47,8 @@ impl AuctionResults {
         sentences.collect()
     }
 
-    fn json(&self) -> Value {
+    /// The keys that only a book's summary has.
+    pub(crate) fn json(&self) -> Value {
         let options = &self.options;
         let auctions = self.auctions.iter().map(|auction| {
             json!({
@@ -110,7 +107,14 @@ fn offers(auctions: &[BookAuction], sheet: &mut Sheet) -> io::Result<()> {
 
 impl fmt::Display for AuctionResults {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let mut table = TextTable::new(&[
+        self.summary().fmt(f)
+    }
+}
+
+impl AuctionResults {
+    /// The results on one screen.
+    pub fn summary(&self) -> Document {
+        let mut table = Table::new(&[
             ("Auction", ""),
             ("Target", "MW"),
             ("Bought", "MW"),
@@ -119,7 +123,7 @@ impl fmt::Display for AuctionResults {
             ("Consumer cost", ""),
             ("Lost opportunity", ""),
         ]);
-        let mut remarks = String::new();
+        let mut remarks = Vec::new();
         for auction in &self.auctions {
             let (clearing, name) =
                 (&auction.clearing, auction.zone.as_deref().unwrap_or("All offers"));
@@ -131,7 +135,7 @@ impl fmt::Display for AuctionResults {
             let figures = [
                 quantity(clearing.target_mw),
                 quantity(clearing.cleared_mw),
-                accepted,
+                accepted.into(),
                 grouped(clearing.price, 2),
             ];
             table.row(name, figures.into_iter().chain(money));
@@ -148,22 +152,22 @@ impl fmt::Display for AuctionResults {
                 )
                 .collect();
             if !facts.is_empty() {
-                remarks += &format!("  {}\n", printable(&format!("{name}: {}.", facts.join("; "))));
+                remarks.push(format!("{name}: {}.", facts.join("; ")));
             }
         }
-        let demand = if self.options.demand == Demand::Fixed { "fixed" } else { "sloped" };
+        let demand = if self.options.demand == Demand::Fixed { "Fixed" } else { "Sloped" };
         let rule = self.options.price_rule.to_string().replace('_', " ");
-        writeln!(
-            f,
-            "{}: {demand} demand, priced by {rule}\n\n{table}{remarks}",
-            printable(self.origin.title())
-        )?;
+        let mut document = Document::new(self.origin.title());
+        let section = document.section(format!("{demand} demand, priced by {rule}")).table(table);
+        for remark in remarks {
+            section.text(remark);
+        }
         for sentence in self.unreachable_targets() {
-            writeln!(f, "SHORT: {sentence}.")?;
+            document.remarks().warning(format!("SHORT: {sentence}."));
         }
         if !self.is_complete() {
-            writeln!(f, "STOPPED at a limit: a better set of offers may exist.")?;
+            document.remarks().warning("STOPPED at a limit: a better set of offers may exist.");
         }
-        Ok(())
+        document
     }
 }

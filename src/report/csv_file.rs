@@ -7,9 +7,9 @@ use std::path::Path;
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
-use super::numbers::rounded;
 use crate::Error;
 use crate::input::cell::looks_like_formula;
+use crate::tolerance::rounded;
 
 /// Writes one table of some results.
 pub type Writer<T> = fn(&T, &mut Sheet) -> io::Result<()>;
@@ -28,19 +28,21 @@ pub fn write_all<T: ?Sized>(
     tables.into_iter().map(write).collect()
 }
 
+/// Writes one table of `results` to `out`.
+pub fn fill<T: ?Sized>(results: &T, writer: Writer<T>, out: &mut dyn Write) -> io::Result<()> {
+    let mut sheet = Sheet { csv: csv::Writer::from_writer(out), number: String::new() };
+    writer(results, &mut sheet)?;
+    sheet.csv.flush()
+}
+
 fn write_table<T: ?Sized>(path: &Path, results: &T, writer: Writer<T>) -> io::Result<()> {
-    let fill = |out: &mut dyn Write| {
-        let mut sheet = Sheet { csv: csv::Writer::from_writer(out), number: String::new() };
-        writer(results, &mut sheet)?;
-        sheet.csv.flush()
-    };
     let mut file = BufWriter::new(File::create(path)?);
     if path.extension().is_some_and(|extension| extension == "gz") {
         let mut packed = GzEncoder::new(&mut file, Compression::fast());
-        fill(&mut packed)?;
+        fill(results, writer, &mut packed)?;
         packed.finish()?;
     } else {
-        fill(&mut file)?;
+        fill(results, writer, &mut file)?;
     }
     file.into_inner()?.sync_all()
 }

@@ -3,17 +3,24 @@
 use std::collections::BTreeMap;
 use std::fmt::{self, Formatter};
 
-use super::numbers::{counted, grouped, quantity};
-use super::text_table::{TextTable, Units};
+use super::document::{Document, Table};
+use super::numbers::{Units, counted, grouped, quantity};
 use crate::Study;
-use crate::input::printable;
 use crate::system::{Plant, PlantKind, System};
 
 impl fmt::Display for Study {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        self.summary().fmt(f)
+    }
+}
+
+impl Study {
+    /// A description of the system.
+    pub fn summary(&self) -> Document {
         let (settings, systems) = (&self.input.settings, &self.input.systems);
         let (system, units) = (&systems[0], Units::new(settings.currency.as_deref()));
-        writeln!(f, "{}\n", printable(settings.title.as_deref().unwrap_or(self.name())))?;
+        let mut document = Document::new(settings.title.as_deref().unwrap_or(self.name()));
+        let facts = document.section("The study");
 
         let is_candidate = |plant: &&Plant| matches!(plant.kind, PlantKind::Candidate { .. });
         let candidates = system.plants.iter().filter(is_candidate).count();
@@ -24,23 +31,22 @@ impl fmt::Display for Study {
             counted(candidates, "candidate"),
             counted(system.stores.len(), "store"),
         ];
-        writeln!(f, "  System         {}", counts.join(", "))?;
+        facts.fact("System", counts.join(", "));
         let parts = petgraph::algo::connected_components(&system.network);
         if parts > 1 {
-            writeln!(f, "  Network        {parts} parts with no link between them")?;
+            facts.fact("Network", format!("{parts} parts with no link between them"));
         }
         let lumpy =
             |plant: &&Plant| plant.unit_mw.is_some() && plant.capacity_range().is_a_choice();
         let lumpy = counted(system.plants.iter().filter(lumpy).count(), "fleet");
-        writeln!(f, "  Choices        {lumpy} can build or retire whole units")?;
+        facts.fact("Choices", format!("{lumpy} can build or retire whole units"));
         let (periods, hours) =
             (counted(system.periods.count(), "period"), system.periods.yearly_hours());
-        writeln!(f, "  Time           {periods}, standing for {} h of a year", quantity(hours))?;
+        facts.fact("Time", format!("{periods}, standing for {} h of a year", quantity(hours)));
         let years: Vec<&str> =
             systems.iter().filter_map(|system| system.weather_year.as_deref()).collect();
-        for (line, years) in years.chunks(12).enumerate() {
-            let label = if line == 0 { "Weather years" } else { "" };
-            writeln!(f, "  {label:13}  {}", printable(&years.join(", ")))?;
+        if !years.is_empty() {
+            facts.fact("Weather years", years.join(", "));
         }
         for (label, value, unit) in [
             ("Lost load at", Some(settings.value_of_lost_load), &units.per_mwh),
@@ -48,28 +54,25 @@ impl fmt::Display for Study {
             ("Capacity cap", settings.capacity_price_cap, &units.per_mw_year),
         ] {
             if let Some(value) = value {
-                writeln!(f, "  {label:13}  {} {}", quantity(value), printable(unit))?;
+                facts.fact(label, format!("{} {unit}", quantity(value)));
             }
         }
         let designs: Vec<&str> =
             self.input.designs.iter().filter_map(|each| each.name.as_deref()).collect();
         if !designs.is_empty() {
-            writeln!(f, "  Designs        {}", printable(&designs.join(", ")))?;
+            facts.fact("Designs", designs.join(", "));
         }
-        let of_year = years
-            .first()
-            .filter(|_| years.len() > 1)
-            .map(|year| format!(" in {}", printable(year)));
-        write!(f, "\nZones{}\n{}", of_year.unwrap_or_default(), zones(system))?;
+        let of_year = years.first().filter(|_| years.len() > 1).map(|year| format!(" in {year}"));
+        document.section(format!("Zones{}", of_year.unwrap_or_default())).table(zones(system));
         if !system.plants.is_empty() || !system.stores.is_empty() {
-            write!(f, "\nTechnologies\n{}", technologies(system))?;
+            document.section("Technologies").table(technologies(system));
         }
-        Ok(())
+        document
     }
 }
 
-fn zones(system: &System) -> TextTable {
-    let mut table = TextTable::new(&[
+fn zones(system: &System) -> Table {
+    let mut table = Table::new(&[
         ("Zone", ""),
         ("Demand", "MWh/year"),
         ("Peak", "MW"),
@@ -109,7 +112,7 @@ struct Technology {
     repairable: usize,
 }
 
-fn technologies(system: &System) -> TextTable {
+fn technologies(system: &System) -> Table {
     let mut sums = BTreeMap::<&str, Technology>::new();
     for plant in &system.plants {
         let name = if plant.technology.is_empty() { "(plants)" } else { &plant.technology };
@@ -127,7 +130,7 @@ fn technologies(system: &System) -> TextTable {
         sum.existing_mw += store.discharge_mw.max();
         sum.energy_mwh += store.energy_mwh;
     }
-    let mut table = TextTable::new(&[
+    let mut table = Table::new(&[
         ("Technology", ""),
         ("Existing", "MW"),
         ("May retire", "MW"),

@@ -9,18 +9,31 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::Error;
+use crate::stored::{DERIVED, Kind};
 
 /// The result files of one command.
 pub struct Bundle {
     /// The file that lists the others, and so marks them as firmcap's.
     pub summary: &'static str,
     /// A key that tells this command's summary from another file of its name.
-    pub mark: &'static str,
+    mark: &'static str,
     /// Every other file that it may write.
-    pub tables: Vec<&'static str>,
+    tables: Vec<&'static str>,
+    /// The kinds of result with which it may share a folder, and so the report and the workbook.
+    sharers: &'static [Kind],
 }
 
 impl Bundle {
+    /// The bundle of these `tables`, the report and the workbook.
+    pub fn of(kind: Kind, tables: impl IntoIterator<Item = &'static str>) -> Self {
+        Self {
+            summary: kind.summary(),
+            mark: kind.mark(),
+            tables: tables.into_iter().chain(DERIVED).collect(),
+            sharers: if kind == Kind::Comparison { &[] } else { &Kind::RESULTS },
+        }
+    }
+
     /// Checks that results could be written to `folder`, and would not become part of the study.
     pub fn check(&self, folder: &Path, series_folder: Option<&Path>) -> Result<(), Error> {
         if folder.is_dir() {
@@ -67,23 +80,40 @@ impl Bundle {
     /// The result files that the summary in `folder` lists, and last the summary itself. Only names
     /// that firmcap writes are believed.
     fn listed_in(&self, folder: &Path) -> Vec<&'static str> {
-        let summary = fs::read(folder.join(self.summary)).ok();
-        let summary =
-            summary.and_then(|bytes| serde_json::from_slice::<serde_json::Value>(&bytes).ok());
-        let Some(files) = summary
-            .as_ref()
-            .filter(|s| !s[self.mark].is_null())
-            .and_then(|s| s["files"].as_array())
-        else {
-            return Vec::new();
-        };
+        let Some(files) = listing(folder, self.summary, self.mark) else { return Vec::new() };
         let names = self.tables.iter().copied();
         names.filter(|name| files.iter().any(|file| file == name)).chain([self.summary]).collect()
+    }
+
+    /// As [`Bundle::listed_in`], with the report and the workbook of results that share the folder.
+    fn owned_in(&self, folder: &Path) -> Vec<&'static str> {
+        let (own, sharers) = (self.listed_in(folder), self.sharers.iter());
+        let theirs: Vec<_> = sharers
+            .filter_map(|kind| listing(folder, kind.summary(), kind.mark()))
+            .flatten()
+            .collect();
+        let shared = DERIVED
+            .into_iter()
+            .filter(|name| !own.contains(name) && theirs.iter().any(|file| file == name));
+        shared.chain(own.iter().copied()).collect()
     }
 
     fn work_in(&self, folder: &Path) -> PathBuf {
         folder.join(format!(".firmcap-unfinished-{}", self.summary))
     }
+}
+
+/// The `files` of the `summary` in `folder`, if it has the key `mark`.
+fn listing(folder: &Path, summary: &str, mark: &str) -> Option<Vec<serde_json::Value>> {
+    let summary: serde_json::Value =
+        serde_json::from_slice(&fs::read(folder.join(summary)).ok()?).ok()?;
+    summary["files"].as_array().filter(|_| !summary[mark].is_null()).cloned()
+}
+
+/// Waits until no other command writes to `folder`, and keeps it so while the file is held. Not
+/// every system can lock a folder.
+pub fn lock(folder: &Path) -> Option<File> {
+    File::open(folder).and_then(|file| file.lock().map(|()| file)).ok()
 }
 
 struct Exchange<'a> {
@@ -99,12 +129,11 @@ impl<'a> Exchange<'a> {
     /// Waits for the folder, mends an exchange that was cut off, and checks that none of the
     /// user's files is in the way.
     fn begin(bundle: &'a Bundle, folder: &'a Path) -> Result<Self, Error> {
-        // Not every system can lock a folder.
-        let _lock = File::open(folder).and_then(|file| file.lock().map(|()| file)).ok();
+        let _lock = lock(folder);
         let work = bundle.work_in(folder);
         let exchange = Self { bundle, folder, new: work.join("new"), old: work.join("old"), _lock };
         exchange.clean_up().map_err(Error::writing(folder))?;
-        let ours = bundle.listed_in(folder);
+        let ours = bundle.owned_in(folder);
         let names = bundle.tables.iter().copied().chain([bundle.summary]);
         let foreign = names.filter(|name| !ours.contains(name)).map(|name| folder.join(name));
         match foreign.into_iter().find(|path| path.symlink_metadata().is_ok()) {
@@ -118,13 +147,14 @@ impl<'a> Exchange<'a> {
     }
 
     fn swap(&self) -> io::Result<()> {
-        let leaving = self.bundle.listed_in(self.folder).into_iter().rev();
+        let leaving = self.bundle.owned_in(self.folder).into_iter().rev();
         move_files(
             leaving.filter(|name| self.folder.join(name).is_file()),
             self.folder,
             &self.old,
         )?;
-        move_files(self.bundle.listed_in(&self.new), &self.new, self.folder)
+        let arriving = self.bundle.listed_in(&self.new).into_iter();
+        move_files(arriving.filter(|name| self.new.join(name).exists()), &self.new, self.folder)
     }
 
     /// Undoes a swap that did not finish, and removes the hidden folder.
@@ -136,11 +166,8 @@ impl<'a> Exchange<'a> {
             .filter(|name| !self.new.join(name).exists());
         move_files(arrived.filter(|name| self.folder.join(name).exists()), self.folder, &self.new)?;
         if self.new.join(self.bundle.summary).exists() {
-            let left = self
-                .bundle
-                .listed_in(&self.old)
-                .into_iter()
-                .filter(|name| self.old.join(name).exists());
+            let names = self.bundle.tables.iter().copied().chain([self.bundle.summary]);
+            let left = names.filter(|name| self.old.join(name).exists());
             move_files(left, &self.old, self.folder)?;
             // Once this is gone, no file that is missing beside it is taken to have arrived.
             fs::remove_file(self.new.join(self.bundle.summary))?;
@@ -167,11 +194,7 @@ mod tests {
     const SUMMARY: &str = "summary.json";
 
     fn bundle() -> Bundle {
-        Bundle {
-            summary: SUMMARY,
-            mark: "runs",
-            tables: vec!["plan.csv", "sweep.csv", "zones.csv"],
-        }
+        Bundle::of(Kind::Run, ["plan.csv", "sweep.csv", "zones.csv"])
     }
 
     fn results(folder: &Path, tag: &str, files: &[&str]) {

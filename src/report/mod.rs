@@ -1,13 +1,21 @@
-//! Results to tables, CSV and JSON. There is no economics here.
+//! Results to the terminal, CSV, JSON, a page and a workbook. There is no economics here.
 
 mod adequacy;
-mod book;
+pub mod book;
+mod chart;
 mod clearing;
-mod csv_file;
+mod compare;
+pub mod csv_file;
 mod describe;
+pub mod document;
+mod explain;
 mod folder;
-mod json_file;
-mod numbers;
+pub mod numbers;
+mod page;
 mod progress;
-mod run;
-mod text_table;
+pub mod publish;
+pub mod run;
+pub mod words;
+mod workbook;
+
+pub use compare::Comparison;

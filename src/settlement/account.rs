@@ -90,6 +90,8 @@ pub struct Account {
     pub best_profit: f64,
     /// The difference between the two, and its parts.
     pub lost: LostOpportunity,
+    /// The capacity that a plant or candidate would choose by itself.
+    pub(crate) best_capacity_mw: Option<f64>,
 }
 
 /// The sums from which an [`Account`] follows.

@@ -105,7 +105,7 @@ impl<'a> Ledger<'a> {
         let links = system.links().map(|(.., link)| (&link.name, Kind::Link, None));
         let zones = system.zones().map(|(id, zone)| (&zone.name, Kind::Demand, Some(id)));
         let everyone = plants.chain(stores).chain(links).chain(zones).zip(self.books(payments));
-        let accounts = everyone.map(|((name, kind, zone), books)| Account {
+        let accounts = everyone.enumerate().map(|(i, ((name, kind, zone), books))| Account {
             participant: name.clone(),
             kind,
             zone: zone.map(|zone| system.network[zone].name.clone()),
@@ -114,6 +114,15 @@ impl<'a> Ledger<'a> {
             profit: books.profit(),
             best_profit: books.profit() + books.lost().loc,
             lost: books.lost(),
+            best_capacity_mw: system.plants.get(i).map(|plant| {
+                let per_mw = payments.get(i).map_or(0.0, |payment| payment.per_mw);
+                match self.responses[i].gain_per_mw(plant, per_mw) {
+                    _ if books.lost().loc == 0.0 => self.capacity_mw[i],
+                    0.0 => self.capacity_mw[i],
+                    ..0.0 => plant.capacity_range().least_mw,
+                    _ => plant.capacity_range().most_mw,
+                }
+            }),
         });
         accounts.collect()
     }

@@ -23,6 +23,14 @@ type Checked<T = ()> = Result<T, Error>;
 impl<'a> Audit<'a> {
     /// Begins with the plan: its lumps must be whole and its dispatch feasible and clean.
     pub fn of_plan(system: &'a System, dispatch: &Dispatch) -> Checked<Self> {
+        let mut audit = Self::new(system, dispatch);
+        audit.whole_lumps(dispatch)?;
+        audit.clean(dispatch)?;
+        Ok(audit)
+    }
+
+    /// An audit that has checked nothing yet.
+    pub fn new(system: &'a System, dispatch: &Dispatch) -> Self {
         let periods = &system.periods;
         let gross_cost: f64 = dispatch.costs(system).map(f64::abs).sum();
         // Dust at the value of lost load, and ties in price on all the energy.
@@ -31,15 +39,23 @@ impl<'a> Audit<'a> {
             periods.yearly(|t| dust + tolerance::PRICE_TIE * zone.demand_mw.at(t).abs())
         });
         let slack = tolerance::IDENTITY * gross_cost + blur.sum::<f64>();
-        let mut audit = Self { system, slack, largest_residual: 0.0, largest_identity_error: 0.0 };
-        for (plant, capacity_mw) in system.plants.iter().zip(&dispatch.capacity_mw) {
+        Self { system, slack, largest_residual: 0.0, largest_identity_error: 0.0 }
+    }
+
+    /// Each fleet is in whole lumps, and within its limits.
+    pub fn whole_lumps(&self, dispatch: &Dispatch) -> Checked {
+        for (plant, capacity_mw) in self.system.plants.iter().zip(&dispatch.capacity_mw) {
             let lumps = plant.unit_mw.map_or(0.0, |unit| (capacity_mw - plant.existing_mw) / unit);
             let whole =
                 (lumps - lumps.round()).abs() * plant.unit_mw.unwrap_or(0.0) <= tolerance::RESIDUAL;
-            audit.require(whole, || format!("{} is not in whole lumps", quoted(&plant.name)))?;
+            self.require(whole, || format!("{} is not in whole lumps", quoted(&plant.name)))?;
         }
-        audit.feasible(dispatch, Plant::capacity_range, Residuals::of_clean(system, dispatch))?;
-        Ok(audit)
+        self.within(dispatch, Plant::capacity_range)
+    }
+
+    /// The dispatch is feasible and clean.
+    pub fn clean(&mut self, dispatch: &Dispatch) -> Checked {
+        self.feasible(Residuals::of_clean(self.system, dispatch))
     }
 
     /// Proves a relaxation optimal: its dispatch is feasible within `range`, and costs what its
@@ -51,7 +67,8 @@ impl<'a> Audit<'a> {
         range: fn(&Plant) -> CapacityRange,
         ledger: &Ledger,
     ) -> Checked<f64> {
-        self.feasible(dispatch, range, Residuals::of(self.system, dispatch))?;
+        self.within(dispatch, range)?;
+        self.feasible(Residuals::of(self.system, dispatch))?;
         let bound = ledger.lower_bound(|_, plant| range(plant));
         let what = format!("the {name} cost and the bound that its prices prove");
         self.equal(&what, dispatch.costs(self.system).sum(), bound)?;
@@ -144,18 +161,17 @@ impl<'a> Audit<'a> {
         self.at_most(what, b, a).map(drop)
     }
 
-    fn feasible(
-        &mut self,
-        dispatch: &Dispatch,
-        range: fn(&Plant) -> CapacityRange,
-        residuals: Residuals,
-    ) -> Checked {
+    fn within(&self, dispatch: &Dispatch, range: fn(&Plant) -> CapacityRange) -> Checked {
         for (plant, capacity_mw) in self.system.plants.iter().zip(&dispatch.capacity_mw) {
             let CapacityRange { least_mw, most_mw } = range(plant);
             let slack_mw = tolerance::RESIDUAL + tolerance::ROUNDING * most_mw;
             let within = (least_mw - slack_mw..=most_mw + slack_mw).contains(capacity_mw);
             self.require(within, || format!("{} is outside its limits", quoted(&plant.name)))?;
         }
+        Ok(())
+    }
+
+    fn feasible(&mut self, residuals: Residuals) -> Checked {
         self.largest_residual = self.largest_residual.max(residuals.largest);
         match residuals.violation {
             Some((what, t)) => self.require(false, || {

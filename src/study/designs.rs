@@ -17,6 +17,17 @@ pub struct Design {
     pub given_derating: Vec<String>,
     /// What comes of building what really clears, at each target factor that was asked for, rising.
     pub redispatch: Vec<Redispatch>,
+    /// By plant: the de-rated MW that each MW is worth, if the factors are computed.
+    pub(crate) computed_credits: Option<Vec<f64>>,
+}
+
+impl Design {
+    /// Whether every set of offers, in the sweeps too, is proven to be the best.
+    pub(crate) fn is_proven(&self) -> bool {
+        let mut auctions =
+            self.markets.iter().flat_map(|market| market.sweep.iter().chain([&market.auction]));
+        auctions.all(|auction| auction.clearing.proven)
+    }
 }
 
 /// The fleet that the auctions clear at one target factor, dispatched anew.

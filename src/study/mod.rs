@@ -7,8 +7,9 @@ mod designs;
 mod examples;
 mod offer_book;
 mod options;
+pub mod rebuild;
 mod results;
-mod tabulate;
+pub mod tabulate;
 mod threads;
 mod year;
 
@@ -17,24 +18,28 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 pub use adequacy::{Adequacy, AdequacyOptions, ZoneAdequacy};
-pub use agenda::PAPER_DESIGNS;
+pub use agenda::{Agenda, PAPER_DESIGNS};
 pub use designs::{Design, Outturn, Redispatch, Replication};
 pub use examples::Example;
 pub use offer_book::{AuctionOptions, AuctionResults, BookAuction, OfferBook};
 pub use options::{Observer, Options, Progress, Solver};
-pub use results::{Fleet, Quantity, Results, Run, Schedule, Settlement, Status, Zone};
+pub use results::{
+    Fleet, Interconnection, Quantity, Results, Run, Schedule, Settlement, Status, Zone,
+};
+pub use year::markets::scheme_of;
+pub use year::targets::Calibration;
 
 use crate::Error;
 use crate::input::{self, Fault, Input, Settings};
 use crate::solver::FastEngine;
 use crate::system::System;
-use agenda::Agenda;
 use year::Year;
 
 /// A study that has been read and found valid. It displays as a description of its system.
 #[derive(Clone, Debug)]
 pub struct Study {
     name: String,
+    file: PathBuf,
     pub(crate) input: Input,
 }
 
@@ -42,6 +47,8 @@ pub struct Study {
 #[derive(Clone, Debug, Default)]
 pub struct Origin {
     pub name: String,
+    /// The study file or the book of offers, from the root.
+    pub file: PathBuf,
     pub settings: Settings,
     pub series_folder: Option<PathBuf>,
     pub digests: BTreeMap<String, String>,
@@ -52,6 +59,13 @@ impl Origin {
     pub fn title(&self) -> &str {
         self.settings.title.as_ref().unwrap_or(&self.name)
     }
+}
+
+/// The path through its real folder, but under its own name even if it is a link.
+fn from_the_root(file: &Path) -> PathBuf {
+    let file = std::path::absolute(file).unwrap_or(file.into());
+    let folder = file.parent().and_then(|folder| folder.canonicalize().ok());
+    folder.zip(file.file_name()).map_or(file.clone(), |(folder, name)| folder.join(name))
 }
 
 struct Unobserved;
@@ -78,7 +92,7 @@ impl Study {
         let path = study_file.as_ref();
         let input = input::read(path, weather_years).map_err(Error::Input)?;
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        Ok(Self { name, input })
+        Ok(Self { name, file: from_the_root(path), input })
     }
 
     /// The name of the study file, without its extension.
@@ -138,9 +152,10 @@ impl Study {
         })
     }
 
-    fn origin(&self) -> Origin {
+    pub(crate) fn origin(&self) -> Origin {
         Origin {
             name: self.name.clone(),
+            file: self.file.clone(),
             settings: self.input.settings.clone(),
             series_folder: Some(self.input.series_folder.clone()),
             digests: self.input.digests.clone(),

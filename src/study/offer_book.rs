@@ -14,7 +14,7 @@ use crate::system::{Demand, PriceRule};
 #[derive(Clone, Debug)]
 pub struct OfferBook {
     tenders: Tenders,
-    origin: Origin,
+    pub(crate) origin: Origin,
 }
 
 /// The rules by which a book is cleared. Start from [`AuctionOptions::default`] and set a target.
@@ -82,6 +82,7 @@ impl OfferBook {
         let unpacked = Path::new(file.strip_suffix(".gz").unwrap_or(&file));
         let origin = Origin {
             name: unpacked.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            file: super::from_the_root(path),
             digests: [(file.clone(), tenders.digest.clone())].into(),
             ..Origin::default()
         };

@@ -5,7 +5,7 @@ use std::fmt;
 use super::{Design, Options, Origin, Replication, Solver};
 use crate::auction::Market;
 use crate::settlement::{Account, Kind, LostOpportunity, Scheme};
-use crate::system::MarketDesign;
+use crate::system::{CapacityRange, MarketDesign};
 
 /// The checked results of a study. It displays as a summary for the terminal.
 #[derive(Clone, Debug)]
@@ -96,6 +96,9 @@ pub struct Run {
     pub largest_residual: f64,
     /// In money: the most by which any identity is missed.
     pub largest_identity_error: f64,
+    /// By period: its hours and its weight.
+    pub(crate) durations: Vec<(f64, f64)>,
+    pub(crate) links: Vec<Interconnection>,
 }
 
 impl Run {
@@ -141,6 +144,12 @@ pub struct Fleet {
     pub energy_mwh: f64,
     /// Its capacity with divisible investment, if that was computed.
     pub continuous_capacity_mw: Option<f64>,
+    pub(crate) range: CapacityRange,
+    /// Per MW and year, as are the margins.
+    pub(crate) fixed_cost: f64,
+    /// What a MW earns above its running costs at marginal prices.
+    pub(crate) margin: f64,
+    pub(crate) convex_hull_margin: Option<f64>,
 }
 
 /// One zone under the plan.
@@ -163,6 +172,25 @@ pub struct Zone {
     pub marginal_prices: Vec<f64>,
     /// Per MWh in each period, unless a stop came first.
     pub convex_hull_prices: Option<Vec<f64>>,
+    /// The marginal prices before the cap, if it cuts any zone's.
+    pub(crate) uncapped_prices: Option<Vec<f64>>,
+    pub(crate) peak_mw: f64,
+    pub(crate) value_of_lost_load: f64,
+    /// Latitude and longitude.
+    pub(crate) position: Option<(f64, f64)>,
+}
+
+/// One link under the plan.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Interconnection {
+    pub name: String,
+    pub from: String,
+    pub to: String,
+    /// Its greatest limit in either direction.
+    pub capacity_mw: f64,
+    pub mean_flow_mw: f64,
+    /// The hours in which more of it would have lowered the cost.
+    pub congested_hours: f64,
 }
 
 /// Every participant's account under one scheme.
@@ -187,6 +215,13 @@ pub struct Schedule {
     pub quantity: Quantity,
     /// One for each period.
     pub values: Vec<f64>,
+}
+
+impl Schedule {
+    /// Its column in the stored dispatch.
+    pub(crate) fn title(&self) -> String {
+        format!("{}:{}", self.quantity, self.participant)
+    }
 }
 
 /// What a [`Schedule`] measures.

@@ -18,6 +18,8 @@ pub struct Zone {
     pub value_of_lost_load: f64,
     /// The yearly hours of lost load that the zone accepts.
     pub reliability_standard_hours: Option<f64>,
+    /// Latitude and longitude in degrees, for pictures.
+    pub position: Option<(f64, f64)>,
 }
 
 /// A lossless connection between two zones.

@@ -48,15 +48,15 @@ fn a_run_writes_the_documented_files() {
     for (name, header, first_row) in [
         (
             "plan",
-            "plant,zone,technology,existing_mw,built_mw,retired_mw,capacity_mw,energy_mwh,continuous_capacity_mw",
-            "gas,z,OCGT,0,300,0,300,250,",
+            "plant,zone,technology,existing_mw,built_mw,retired_mw,capacity_mw,energy_mwh,continuous_capacity_mw,unit_mw,least_mw,most_mw,fixed_cost,margin,convex_hull_margin",
+            "gas,z,OCGT,0,300,0,300,250,,100,0,1000,50,0,50",
         ),
         ("prices_marginal", "period,z", "1,10"),
         ("prices_convex_hull", "period,z", "1,60"),
         (
             "settlement",
-            "scheme,participant,kind,zone,energy_revenue,capacity_revenue,profit,best_profit,loc,revenue_shortfall,foregone_opportunity,unavoidable_loss",
-            "marginal,gas,candidate,z,2500,0,-15000,0,15000,15000,0,0",
+            "scheme,participant,kind,zone,energy_revenue,capacity_revenue,profit,best_profit,loc,revenue_shortfall,foregone_opportunity,unavoidable_loss,best_capacity_mw",
+            "marginal,gas,candidate,z,2500,0,-15000,0,15000,15000,0,0,0",
         ),
         (
             "auction",
@@ -85,9 +85,10 @@ fn a_run_writes_the_documented_files() {
         ),
         (
             "zones",
-            "zone,demand_mwh,unserved_mwh,loss_of_load_hours,mean_price,dumped_mwh",
-            "z,250,0,0,10,0",
+            "zone,demand_mwh,unserved_mwh,loss_of_load_hours,mean_price,dumped_mwh,peak_mw,value_of_lost_load,latitude,longitude",
+            "z,250,0,0,10,0,250,1000,,",
         ),
+        ("periods", "period,hours,weight", "1,1,1"),
     ] {
         let text = fs::read_to_string(folder.join(format!("{name}.csv"))).unwrap();
         assert!(text.starts_with(&format!("weather_year,{header}\n,{first_row}\n")), "{text}");

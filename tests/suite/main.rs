@@ -16,4 +16,5 @@ mod random_system;
 mod reading;
 mod real_studies;
 mod reported_faults;
+mod reports;
 mod tutorial;

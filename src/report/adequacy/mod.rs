@@ -7,17 +7,14 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
+use super::csv_file;
 use super::folder::Bundle;
-use super::numbers::rounded;
-use super::{csv_file, json_file};
+use crate::stored::Kind;
+use crate::tolerance::rounded;
 use crate::{Adequacy, Error, Estimate, Study};
 
 fn bundle() -> Bundle {
-    Bundle {
-        summary: "adequacy.json",
-        mark: "samples",
-        tables: tables::TABLES.map(|(name, _)| name).into(),
-    }
+    Bundle::of(Kind::Adequacy, tables::TABLES.map(|(name, _)| name))
 }
 
 impl Study {
@@ -32,16 +29,14 @@ impl Study {
 
 impl Adequacy {
     /// Writes the result files to `folder`, in place of those of any earlier assessment there. The
-    /// results of a run are left alone, as are files that firmcap did not write.
+    /// results of a run are left alone, as are files that firmcap did not write. The report and the
+    /// workbook then cover both.
     ///
     /// # Errors
     /// As [`Results::write`](crate::Results::write).
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        let bundle = bundle();
-        bundle.check(folder.as_ref(), self.origin.series_folder.as_deref())?;
-        bundle.replace(folder.as_ref(), |staging| {
-            let files = csv_file::write_all(self, tables::of(self), staging)?;
-            json_file::write(&self.origin, self.json(), &files, &staging.join(bundle.summary))
+        bundle().publish(folder.as_ref(), &self.origin, self.json(), |staging| {
+            csv_file::write_all(self, tables::of(self), staging)
         })
     }
 
@@ -80,6 +75,7 @@ impl Adequacy {
                 "samples": self.options.most_samples(),
                 "precision": self.options.precision,
                 "seed": self.options.seed,
+                "targets": self.options.targets,
             },
         })
     }

@@ -2,59 +2,48 @@
 
 use std::fmt::{self, Formatter};
 
-use crate::input::printable;
-use crate::report::numbers::{counted, grouped, quantity};
-use crate::report::text_table::TextTable;
+use crate::report::document::{Document, Entry, Section, Table};
+use crate::report::numbers::{counted, hours, quantity};
+use crate::report::words::MONTHS;
 use crate::{Adequacy, Reliability, Target, ZoneAdequacy};
 
 /// With more zones than this, only those with the most hours of lost load are shown.
 const MOST_ZONES: usize = 12;
 
-const MONTHS: [&str; 12] = [
-    "January",
-    "February",
-    "March",
-    "April",
-    "May",
-    "June",
-    "July",
-    "August",
-    "September",
-    "October",
-    "November",
-    "December",
-];
-
 impl fmt::Display for Adequacy {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{}", printable(self.origin.title()))?;
+        self.summary().fmt(f)
+    }
+}
+
+impl Adequacy {
+    /// The assessment on one screen.
+    pub fn summary(&self) -> Document {
+        let mut document = Document::new(self.origin.title());
         let mut shown: Vec<&ZoneAdequacy> = self.zones.iter().collect();
         if shown.len() > MOST_ZONES {
             let lole = |zone: &ZoneAdequacy| zone.reliability.lole_hours.mean;
             shown.sort_by(|a, b| lole(b).total_cmp(&lole(a)));
             shown.truncate(MOST_ZONES);
         }
-        self.indices(&shown, f)?;
-        self.findings(f)?;
+        self.indices(&shown, &mut document);
+        self.findings(document.remarks());
         if let Some(targets) = &self.targets {
             let is_shown = |target: &&Target| shown.iter().any(|zone| zone.name == target.zone);
-            capacity_targets(targets.iter().filter(is_shown), f)?;
+            let table = capacity_targets(targets.iter().filter(is_shown));
+            document.section("The capacity targets that meet every standard").table(table);
         }
-        writeln!(f)?;
         if !self.is_complete() {
-            writeln!(
-                f,
-                "STOPPED at a limit, without the {} asked for.",
-                self.not_computed.join(" and ")
-            )?;
+            let missing = self.not_computed.join(" and ");
+            document
+                .remarks()
+                .warning(format!("STOPPED at a limit, without the {missing} asked for."));
         }
-        Ok(())
+        document
     }
-}
 
-impl Adequacy {
-    fn indices(&self, shown: &[&ZoneAdequacy], f: &mut Formatter<'_>) -> fmt::Result {
-        let mut table = TextTable::new(&[
+    fn indices(&self, shown: &[&ZoneAdequacy], document: &mut Document) {
+        let mut table = Table::new(&[
             ("Zone", ""),
             ("Lost load", "h/year"),
             ("95% interval", "h/year"),
@@ -68,8 +57,9 @@ impl Adequacy {
             let lole = &reliability.lole_hours;
             [
                 hours(lole.mean),
-                lole.interval
-                    .map_or("unknown".into(), |(a, b)| format!("{} to {}", hours(a), hours(b))),
+                lole.interval.map_or("unknown".into(), |(a, b)| {
+                    format!("{} to {}", hours(a), hours(b)).into()
+                }),
                 quantity(lole.p95),
                 quantity(reliability.eens_mwh.mean),
                 hours(reliability.events.per_year),
@@ -80,7 +70,8 @@ impl Adequacy {
             let standard = zone.standard.map_or("none".into(), |standard| hours(standard.hours));
             let verdict =
                 zone.meets_standard().map_or("", |meets| if meets { "pass" } else { "FAIL" });
-            let verdict = format!("{verdict}{}", if is_close(zone) { "?" } else { " " });
+            let verdict =
+                Entry::from(format!("{verdict}{}", if is_close(zone) { "?" } else { "" }));
             table
                 .row(&zone.name, figures(&zone.reliability).into_iter().chain([standard, verdict]));
         }
@@ -89,7 +80,7 @@ impl Adequacy {
         }
         let fleet = match self.plan.as_ref().map(|plan| plan.only_year.as_deref()) {
             None => "the existing fleet".into(),
-            Some(Some(year)) if !year.is_empty() => format!("the plan for {}", printable(year)),
+            Some(Some(year)) if !year.is_empty() => format!("the plan for {year}"),
             Some(None) if self.weather_years.len() > 1 => "each weather year's own plan".into(),
             Some(_) => "the plan".into(),
         };
@@ -98,91 +89,68 @@ impl Adequacy {
             count => format!(" of {}", counted(count, "weather year")),
         };
         let samples = counted(self.samples as usize, "sample");
-        write!(f, "\nHow reliable {fleet} is ({samples}{years})\n{table}")?;
+        let section =
+            document.section(format!("How reliable {fleet} is ({samples}{years})")).table(table);
         if self.zones.len() > shown.len() {
             let more = counted(self.zones.len() - shown.len(), "more zone");
-            writeln!(f, "  These lose load most often; the result files hold {more}.")?;
+            section.text(format!("These lose load most often; the result files hold {more}."));
         }
         if shown.iter().any(|zone| is_close(zone)) {
-            writeln!(f, "  ? More samples may change this verdict.")?;
+            section.text("? More samples may change this verdict.");
         }
         if self.zones.iter().any(|zone| zone.standard.is_some_and(|standard| standard.is_derived)) {
-            writeln!(
-                f,
-                "  Where a zone gives no standard, it is the cost of new entry over the value of lost load."
-            )?;
+            section.text("Where a zone gives no standard, it is the cost of new entry over the value of lost load.");
         }
-        Ok(())
     }
 
-    fn findings(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        writeln!(f)?;
+    fn findings(&self, section: &mut Section) {
         let verdicts: Vec<bool> =
             self.zones.iter().filter_map(ZoneAdequacy::meets_standard).collect();
         match verdicts.iter().filter(|meets| !**meets).count() {
-            _ if verdicts.is_empty() => {
-                writeln!(f, "No zone has a standard: give reliability_standard_hours in zones.csv.")
+            _ if verdicts.is_empty() => section
+                .text("No zone has a standard: give reliability_standard_hours in zones.csv."),
+            0 => section.text("Every standard is met."),
+            failing => {
+                let zones = counted(verdicts.len(), "zone");
+                section.warning(format!("The standard is missed in {failing} of {zones}."))
             }
-            0 => writeln!(f, "Every standard is met."),
-            failing => writeln!(
-                f,
-                "The standard is missed in {failing} of {}.",
-                counted(verdicts.len(), "zone")
-            ),
-        }?;
+        };
         let (events, risk) = (&self.system.events, &self.system.hours_at_risk);
         if events.per_year == 0.0 {
-            writeln!(f, "No load was lost in any sample.")?;
+            section.text("No load was lost in any sample.");
         } else {
             let [length, depth, longest, deepest] =
                 [events.mean_hours, events.mean_depth_mw, events.longest_hours, events.deepest_mw]
                     .map(quantity);
-            writeln!(
-                f,
-                "A shortage lasts {length} h and reaches {depth} MW on average, and at worst {longest} h and {deepest} MW."
-            )?;
+            section.text(format!(                "A shortage lasts {length} h and reaches {depth} MW on average, and at worst {longest} h and {deepest} MW."));
             let month = highest((0..12).map(|month| risk[month].iter().sum()));
             let hour = highest((0..24).map(|hour| risk.iter().map(|hours| hours[hour]).sum()));
-            writeln!(
-                f,
+            section.text(format!(
                 "The risk is highest in {}, and in the hour from {hour:02}:00.",
                 MONTHS[month]
-            )?;
+            ));
         }
         let untold = self.derating.iter().filter(|row| row.factor.is_none()).count();
         if untold > 0 {
             let (all, at) =
                 (self.derating.len(), if self.targets.is_some() { " at the targets" } else { "" });
-            writeln!(
-                f,
-                "No de-rating factor for {untold} of {all} technologies: more of them would never have helped{at}."
-            )?;
+            section.text(format!(                "No de-rating factor for {untold} of {all} technologies: more of them would never have helped{at}."));
         }
         if self.borrowed_mwh > 0.0 {
             let mwh = quantity(self.borrowed_mwh);
-            writeln!(
-                f,
-                "For want of power to charge them, stores end {mwh} MWh below their final levels on average."
-            )?;
+            section.text(format!(                "For want of power to charge them, stores end {mwh} MWh below their final levels on average."));
         }
         if let Some(compared) = &self.foresight {
             let [policy, least] =
                 [compared.policy_eens_mwh, compared.foresight_eens_mwh].map(quantity);
             let samples = counted(compared.samples as usize, "sample");
-            writeln!(
-                f,
-                "In {samples}, {policy} MWh a year are unserved; with perfect foresight, {least} would be."
-            )?;
+            section.text(format!(                "In {samples}, {policy} MWh a year are unserved; with perfect foresight, {least} would be."));
         }
-        Ok(())
     }
 }
 
-fn capacity_targets<'a>(
-    targets: impl Iterator<Item = &'a Target>,
-    f: &mut Formatter<'_>,
-) -> fmt::Result {
-    let mut table = TextTable::new(&[
+fn capacity_targets<'a>(targets: impl Iterator<Item = &'a Target>) -> Table {
+    let mut table = Table::new(&[
         ("Zone", ""),
         ("Eligible fleet", "de-rated MW"),
         ("+ Firm capacity", "MW"),
@@ -193,12 +161,7 @@ fn capacity_targets<'a>(
         let capacity = [target.derated_mw, target.firm_change_mw, target.target_mw].map(quantity);
         table.row(&target.zone, capacity.into_iter().chain([hours(target.lole_hours.mean)]));
     }
-    write!(f, "\nThe capacity targets that meet every standard\n{table}")
-}
-
-/// Hours or counts, with two decimals while they are small.
-fn hours(value: f64) -> String {
-    if (0.005..100.0).contains(&value) { grouped(value, 2) } else { quantity(value) }
+    table
 }
 
 /// The position of the first of the highest values.

@@ -1,12 +1,9 @@
 //! The parts of the screen that compare designs, targets and sizes of the market.
 
-use std::fmt::{self, Formatter};
-
 use super::paper;
 use super::summary::Summary;
-use crate::input::printable;
+use crate::report::document::{Document, Entry, Table};
 use crate::report::numbers::{self, grouped, quantity};
-use crate::report::text_table::TextTable;
 use crate::{Auction, Design, Outturn, Run, Scheme};
 
 const MISSING: &str = "not computed";
@@ -22,12 +19,12 @@ impl Summary<'_> {
         fullest.iter().flat_map(|run| &run.designs).map(|design| &design.scheme).collect()
     }
 
-    fn shown(&self, value: Option<f64>, show: impl Fn(f64) -> String) -> String {
+    fn shown(&self, value: Option<f64>, show: impl Fn(f64) -> Entry) -> Entry {
         value.map_or(MISSING.into(), show)
     }
 
     /// Says how far the plain design's targets could rise before they raise loc.
-    pub fn safe_band(&self, f: &mut Formatter<'_>) -> fmt::Result {
+    pub fn safe_band(&self, f: &mut Document) {
         let markets = self
             .runs
             .iter()
@@ -35,28 +32,25 @@ impl Summary<'_> {
             .flat_map(|design| &design.markets);
         let factors = markets
             .filter_map(|market| Some((market.safe_target_mw? / market.planned_mw, &market.name)));
-        match factors.filter(|(factor, _)| factor.is_finite()).min_by(|a, b| a.0.total_cmp(&b.0)) {
-            None => writeln!(
-                f,
-                "  No target would make the capacity market raise what participants lose."
-            ),
+        let least =
+            factors.filter(|(factor, _)| factor.is_finite()).min_by(|a, b| a.0.total_cmp(&b.0));
+        f.last().text(match least {
+            None => "No target would make the capacity market raise what participants lose.".into(),
             Some((factor, name)) => {
-                let percent = grouped((factor * 1000.0 + 1e-6).floor() / 10.0, 1);
-                writeln!(
-                    f,
-                    "  Targets above {percent}% of the plan's begin to raise losses, first in {}.",
-                    printable(name)
+                let share = numbers::safe_share(factor);
+                format!(
+                    "Targets above {share} of the plan's begin to raise losses, first in {name}."
                 )
             }
-        }
+        });
     }
 
-    pub fn designs(&self, f: &mut Formatter<'_>) -> fmt::Result {
+    pub fn designs(&self, f: &mut Document) {
         if self.schemes().len() < 2 {
-            return Ok(());
+            return;
         }
         let money = self.units.yearly.as_str();
-        let mut table = TextTable::new(&[
+        let mut table = Table::new(&[
             ("Design", ""),
             ("Target", "de-rated MW"),
             ("Bought", "de-rated MW"),
@@ -91,31 +85,25 @@ impl Summary<'_> {
                 cells.chain(sums.map(|sum| self.shown(sum, |sum| self.money(sum)))),
             );
         }
-        write!(
-            f,
-            "\nDesigns of the capacity market, each paying the plan's fleet{}\n{table}",
-            self.of_the_years()
-        )?;
+        let heading = "Designs of the capacity market, each paying the plan's fleet";
+        let section = f.section(format!("{heading}{}", self.of_the_years())).table(table);
         for scheme in self.schemes() {
             let designs = self.runs.iter().filter_map(|run| design_of(run, scheme));
             if let Some(count) =
                 designs.map(|design| design.given_derating.len()).max().filter(|count| *count > 0)
             {
-                let (name, fleets) =
-                    (printable(&scheme.to_string()), numbers::counted(count, "fleet"));
-                writeln!(
-                    f,
-                    "  {name}: no factor could be computed for {fleets}, so the given ones stand."
-                )?;
+                let fleets = numbers::counted(count, "fleet");
+                section.text(format!(
+                    "{scheme}: no factor could be computed for {fleets}, so the given ones stand."
+                ));
             }
         }
-        Ok(())
     }
 
-    pub fn redispatch(&self, factors: &[f64], f: &mut Formatter<'_>) -> fmt::Result {
+    pub fn redispatch(&self, factors: &[f64], f: &mut Document) {
         let money = self.units.yearly.as_str();
         for scheme in self.schemes().into_iter().filter(|_| !factors.is_empty()) {
-            let mut table = TextTable::new(&[
+            let mut table = Table::new(&[
                 ("Target", ""),
                 ("Total cost", money),
                 ("Energy price", &self.units.per_mwh),
@@ -143,22 +131,17 @@ impl Summary<'_> {
                 ];
                 table.row(&format!("x {factor}"), cells);
             }
-            write!(
-                f,
-                "\nIf what clears under {} is built{}\n{table}",
-                printable(&scheme.to_string()),
-                self.of_the_years()
-            )?;
+            f.section(format!("If what clears under {scheme} is built{}", self.of_the_years()))
+                .table(table);
         }
-        Ok(())
     }
 
-    pub fn replications(&self, all: &[f64], f: &mut Formatter<'_>) -> fmt::Result {
+    pub fn replications(&self, all: &[f64], f: &mut Document) {
         if all.is_empty() {
-            return Ok(());
+            return;
         }
         let money = self.units.yearly.as_str();
-        let mut table = TextTable::new(&[
+        let mut table = Table::new(&[
             ("Copies", ""),
             ("Total cost", money),
             ("Marginal prices", money),
@@ -176,17 +159,14 @@ impl Summary<'_> {
             let sums = [self.mean(|run| Some(of(run)?.total_cost))].into_iter().chain(locs);
             table.row(&copies.to_string(), sums.map(|sum| self.shown(sum, |sum| self.money(sum))));
         }
-        write!(
-            f,
-            "\nWhat participants lose as the market is replicated{}\n{table}",
-            self.of_the_years()
-        )
+        let heading = "What participants lose as the market is replicated";
+        f.section(format!("{heading}{}", self.of_the_years())).table(table);
     }
 
-    pub fn paper_tables(&self, f: &mut Formatter<'_>) -> fmt::Result {
+    pub fn paper_tables(&self, f: &mut Document) {
         let money = self.units.yearly.as_str();
         let figures = paper::mean(self.runs, paper::lumpiness).remove(0).1;
-        let mut table = TextTable::new(&[
+        let mut table = Table::new(&[
             ("Plants", ""),
             ("Total cost", money),
             ("Built", "MW"),
@@ -199,13 +179,14 @@ impl Summary<'_> {
                 [self.shown(figures[cost], |sum| self.money(sum))].into_iter().chain(sizes),
             );
         }
-        write!(f, "\nThe paper's table 5.3{}\n{table}", self.of_the_years())?;
-        figures[2].iter().try_for_each(|share| {
-            writeln!(f, "  Whole plants cost {} more.", numbers::gap(*share))
-        })?;
+        let section =
+            f.section(format!("The paper's table 5.3{}", self.of_the_years())).table(table);
+        if let Some(share) = figures[2] {
+            section.text(format!("Whole plants cost {} more.", numbers::gap(share)));
+        }
 
         let rows = paper::mean(self.runs, paper::incentives);
-        let mut table = TextTable::new(&[
+        let mut table = Table::new(&[
             ("", ""),
             ("Lost opportunity", money),
             ("= Revenue shortfall", money),
@@ -225,6 +206,6 @@ impl Summary<'_> {
                 rows.iter().map(|(_, figures)| self.shown(figures[column], |sum| self.money(sum))),
             );
         }
-        write!(f, "\nThe paper's table 5.4{}\n{table}", self.of_the_years())
+        f.section(format!("The paper's table 5.4{}", self.of_the_years())).table(table);
     }
 }

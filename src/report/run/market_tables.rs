@@ -87,6 +87,25 @@ pub fn offers(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
     })
 }
 
+pub fn demand(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
+    by_market(runs, sheet, &[&["mw", "price"]], |market| {
+        market.demand_curve.iter().map(|&(mw, price)| vec![Number(mw), Number(price)]).collect()
+    })
+}
+
+pub fn derating(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
+    sheet.header(["plant", "derating", "scheme"])?;
+    for (run, design) in
+        runs.iter().flat_map(|run| run.designs.iter().map(move |design| (run, design)))
+    {
+        let scheme = design.scheme.to_string();
+        for (fleet, credit) in run.plan.iter().zip(design.computed_credits.iter().flatten()) {
+            sheet.row(year(run), [Text(&fleet.plant), Number(*credit), Text(&scheme)])?;
+        }
+    }
+    Ok(())
+}
+
 pub fn price_steps(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
     let titles = ["from_mw", "to_mw", "from_factor", "to_factor", "price", "price_set_by"];
     by_market(runs, sheet, &[&titles, &LOST], |market| {

@@ -5,21 +5,18 @@ mod market_tables;
 mod paper;
 mod spread;
 mod summary;
-mod summary_json;
-mod tables;
+pub mod summary_json;
+pub mod tables;
 
 use std::path::Path;
 
 use super::csv_file;
 use super::folder::Bundle;
+use crate::stored::Kind;
 use crate::{Error, Results, Study};
 
 fn bundle() -> Bundle {
-    Bundle {
-        summary: "summary.json",
-        mark: "runs",
-        tables: tables::TABLES.map(|(name, _)| name).into(),
-    }
+    Bundle::of(Kind::Run, tables::TABLES.map(|(name, _)| name))
 }
 
 impl Study {
@@ -34,7 +31,7 @@ impl Study {
 }
 
 impl Results {
-    /// Writes the result files to `folder`, in place of those of any earlier run there.
+    /// Writes the result files, the report and the workbook to `folder`, in place of those of any earlier run there.
     ///
     /// They appear whole or not at all, and files that firmcap did not write are left alone.
     ///
@@ -43,11 +40,8 @@ impl Results {
     /// the study's series, and [`Error::Write`] if the folder cannot be written. Earlier results are
     /// then as they were.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        let bundle = bundle();
-        bundle.check(folder.as_ref(), self.origin.series_folder.as_deref())?;
-        bundle.replace(folder.as_ref(), |staging| {
-            let files = csv_file::write_all(&self.runs[..], tables::of(self), staging)?;
-            summary_json::write(self, &files, &staging.join(bundle.summary))
+        bundle().publish(folder.as_ref(), &self.origin, summary_json::body(self), |staging| {
+            csv_file::write_all(&self.runs[..], tables::of(self), staging)
         })
     }
 }

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::Run;
-use crate::report::numbers::rounded;
+use crate::tolerance::rounded;
 
 /// A figure across the weather years, each of equal weight.
 #[derive(Clone, Copy, Debug, Serialize)]

@@ -3,9 +3,9 @@
 use std::fmt::{self, Formatter};
 
 use super::spread::{self, Spread};
-use crate::input::printable;
-use crate::report::numbers::{self, counted, grouped, quantity};
-use crate::report::text_table::{TextTable, Units};
+use crate::report::document::{Document, Entry, Section, Table};
+use crate::report::numbers::{self, Units, counted, grouped, quantity};
+use crate::report::words::mean_of_years;
 use crate::{Clearing, Fleet, LostOpportunity, Results, Run, Scheme, Status, Zone};
 
 /// With more weather years than this, only their mean and spread fit the screen.
@@ -15,32 +15,39 @@ const MOST_ZONES: usize = 10;
 
 impl fmt::Display for Results {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{}", printable(self.origin.title()))?;
+        self.summary().fmt(f)
+    }
+}
+
+impl Results {
+    /// The results on one screen.
+    pub fn summary(&self) -> Document {
+        let mut document = Document::new(self.origin.title());
         if self.runs.is_empty() {
-            return Ok(());
+            return document;
         }
-        let small = self.runs.iter().all(|run| run.total_cost.abs() < 1e5);
-        let units = Units::new(self.origin.settings.currency.as_deref());
-        let summary = Summary { runs: &self.runs, units, decimals: if small { 2 } else { 0 } };
-        summary.plan(f)?;
-        summary.lost_opportunity(f)?;
-        summary.zones(f)?;
-        summary.safe_band(f)?;
-        summary.designs(f)?;
-        summary.redispatch(self.options.redispatch_factors.as_deref().unwrap_or_default(), f)?;
-        summary.replications(&self.origin.settings.replications, f)?;
+        let (f, settings) = (&mut document, &self.origin.settings);
+        let units = Units::new(settings.currency.as_deref());
+        let units = units.sized_for(self.runs.iter().map(|run| run.total_cost));
+        let summary = Summary { runs: &self.runs, units };
+        summary.plan(f);
+        summary.lost_opportunity(f);
+        summary.zones(f);
+        summary.safe_band(f);
+        summary.designs(f);
+        summary.redispatch(self.options.redispatch_factors.as_deref().unwrap_or_default(), f);
+        summary.replications(&settings.replications, f);
         if self.options.paper_tables {
-            summary.paper_tables(f)?;
+            summary.paper_tables(f);
         }
-        writeln!(f)?;
-        for run in &self.runs {
-            limits(run, f)?;
-        }
+        let remarks = document.remarks();
+        self.runs.iter().for_each(|run| limits(run, remarks));
         if !self.skipped_weather_years.is_empty() {
-            let years = printable(&self.skipped_weather_years.join(", "));
-            writeln!(f, "STOPPED before these weather years began: {years}.")?;
+            let years = self.skipped_weather_years.join(", ");
+            remarks.warning(format!("STOPPED before these weather years began: {years}."));
         }
-        writeln!(f, "Checked without the solver: every dispatch, price and settlement holds.")
+        remarks.text("Checked without the solver: every dispatch, price and settlement holds.");
+        document
     }
 }
 
@@ -48,13 +55,11 @@ impl fmt::Display for Results {
 pub struct Summary<'a> {
     pub runs: &'a [Run],
     pub units: Units,
-    /// Of yearly sums of money.
-    decimals: usize,
 }
 
 impl<'a> Summary<'a> {
-    pub fn money(&self, value: f64) -> String {
-        grouped(value, self.decimals)
+    pub fn money(&self, value: f64) -> Entry {
+        self.units.sum(value)
     }
 
     pub fn mean(&self, figure: impl Fn(&'a Run) -> Option<f64>) -> Option<f64> {
@@ -62,13 +67,10 @@ impl<'a> Summary<'a> {
     }
 
     pub fn of_the_years(&self) -> String {
-        match self.runs.len() {
-            1 => String::new(),
-            count => format!(" (mean of {count} weather years)"),
-        }
+        mean_of_years(self.runs.len())
     }
 
-    fn plan(&self, f: &mut Formatter<'_>) -> fmt::Result {
+    fn plan(&self, f: &mut Document) {
         let figures: [fn(&Run) -> f64; 5] = [
             |run| run.total_cost,
             |run| run.gap,
@@ -85,7 +87,7 @@ impl<'a> Summary<'a> {
                 quantity(unserved),
             ]
         };
-        let mut table = TextTable::new(&[
+        let mut table = Table::new(&[
             (if self.runs[0].weather_year.is_some() { "Weather year" } else { "" }, ""),
             ("Total cost", &self.units.yearly),
             ("Proven gap", "of the cost"),
@@ -112,25 +114,20 @@ impl<'a> Summary<'a> {
             statistic("Standard deviation", |spread| spread.standard_deviation);
         }
         let stopped = self.runs.iter().any(|run| run.status != Status::Optimal);
-        write!(
-            f,
-            "\nThe {} plan in whole plants\n{table}",
-            if stopped { "best known" } else { "least-cost" }
-        )?;
+        let best = if stopped { "best known" } else { "least-cost" };
+        let section = f.section(format!("The {best} plan in whole plants")).table(table);
         if let Some(saving) = self.mean(|run| Some(run.total_cost - run.continuous_cost?)) {
-            let (saving, unit) = (self.money(saving), printable(&self.units.yearly));
-            writeln!(
-                f,
-                "  Divisible plants would cost {saving} {unit} less{}.",
+            let (saving, unit) = (self.money(saving), &self.units.yearly);
+            section.text(format!(
+                "Divisible plants would cost {saving} {unit} less{}.",
                 self.of_the_years()
-            )?;
+            ));
         }
-        Ok(())
     }
 
-    fn lost_opportunity(&self, f: &mut Formatter<'_>) -> fmt::Result {
+    fn lost_opportunity(&self, f: &mut Document) {
         let money = self.units.yearly.as_str();
-        let mut table = TextTable::new(&[
+        let mut table = Table::new(&[
             ("Pricing", ""),
             ("Lost opportunity", money),
             ("= Revenue shortfall", money),
@@ -149,19 +146,15 @@ impl<'a> Summary<'a> {
                 means.map(|mean| mean.map_or("not computed".into(), |mean| self.money(mean))),
             );
         }
-        write!(
-            f,
-            "\nWhat participants lose by following the plan{}\n{table}",
-            self.of_the_years()
-        )?;
         let gap = numbers::gap(self.runs.iter().map(|run| run.gap).fold(0.0, f64::max));
-        writeln!(
-            f,
-            "  Another plan within the proven gap of {gap} may show quite different losses."
-        )
+        f.section(format!("What participants lose by following the plan{}", self.of_the_years()))
+            .table(table)
+            .text(format!(
+                "Another plan within the proven gap of {gap} may show quite different losses."
+            ));
     }
 
-    fn zones(&self, f: &mut Formatter<'_>) -> fmt::Result {
+    fn zones(&self, f: &mut Document) {
         let mean = |index: usize, figure: fn(&Zone) -> f64| {
             self.mean(|run| run.zones.get(index).map(figure)).unwrap_or(0.0)
         };
@@ -176,7 +169,7 @@ impl<'a> Summary<'a> {
             shown.sort_by(|a, b| price(b).total_cmp(&price(a)));
             shown.truncate(MOST_ZONES);
         }
-        let mut table = TextTable::new(&[
+        let mut table = Table::new(&[
             ("Zone", ""),
             ("Built", "MW"),
             ("Retired", "MW"),
@@ -205,10 +198,12 @@ impl<'a> Summary<'a> {
                 ],
             );
         }
-        write!(f, "\nZones and their capacity auctions{}\n{table}", self.of_the_years())?;
+        let section = f
+            .section(format!("Zones and their capacity auctions{}", self.of_the_years()))
+            .table(table);
         if zones.len() > shown.len() {
             let more = counted(zones.len() - shown.len(), "more zone");
-            writeln!(f, "  These have the dearest capacity; the result files hold {more}.")?;
+            section.text(format!("These have the dearest capacity; the result files hold {more}."));
         }
         let auctions = || {
             self.runs.iter().flat_map(|run| &run.designs[0].markets).map(|market| &market.auction)
@@ -225,20 +220,15 @@ impl<'a> Summary<'a> {
             ),
         ] {
             if count > 0 {
-                writeln!(f, "  {count} of {} {what}.", counted(all, "auction"))?;
+                section.text(format!("{count} of {} {what}.", counted(all, "auction")));
             }
         }
-        Ok(())
     }
 }
 
 /// Says what a limit or a fallback did to a run, if anything.
-fn limits(run: &Run, f: &mut Formatter<'_>) -> fmt::Result {
-    let year = run
-        .weather_year
-        .as_ref()
-        .map(|year| format!(" in {}", printable(year)))
-        .unwrap_or_default();
+fn limits(run: &Run, remarks: &mut Section) {
+    let year = run.weather_year.as_ref().map(|year| format!(" in {year}")).unwrap_or_default();
     let why = match run.status {
         Status::Optimal => None,
         Status::TimeLimit => Some("at the time limit"),
@@ -246,21 +236,14 @@ fn limits(run: &Run, f: &mut Formatter<'_>) -> fmt::Result {
         Status::Stalled => Some("at the limit of precision"),
     };
     if let Some(why) = why {
-        writeln!(
-            f,
-            "STOPPED {why}{year}: a plan up to {} cheaper may exist.",
-            numbers::gap(run.gap)
-        )?;
+        let gap = numbers::gap(run.gap);
+        remarks.warning(format!("STOPPED {why}{year}: a plan up to {gap} cheaper may exist."));
     }
     if let Some(why) = &run.fallback {
-        writeln!(f, "HiGHS took over from the fast engine{year}: {}.", printable(why))?;
+        remarks.text(format!("HiGHS took over from the fast engine{year}: {why}."));
     }
     if !run.not_computed.is_empty() {
-        writeln!(
-            f,
-            "NOT COMPUTED{year}: {}.",
-            printable(&run.not_computed.join(", ").replace('_', " "))
-        )?;
+        let parts = run.not_computed.join(", ").replace('_', " ");
+        remarks.warning(format!("NOT COMPUTED{year}: {parts}."));
     }
-    Ok(())
 }

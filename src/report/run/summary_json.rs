@@ -1,14 +1,11 @@
 //! `summary.json`.
 
-use std::path::Path;
-
 use serde_json::{Map, Value, json};
 
 use super::spread::{self, Spread};
-use crate::report::json_file;
-use crate::report::numbers::rounded;
 use crate::system::{MarketDesign, TargetRule};
-use crate::{Error, LostOpportunity, Results, Run, Scheme};
+use crate::tolerance::rounded;
+use crate::{LostOpportunity, Results, Run, Scheme};
 
 type Part = (&'static str, fn(LostOpportunity) -> f64);
 
@@ -19,11 +16,11 @@ const PARTS: [Part; 4] = [
     ("unavoidable_loss", |lost| lost.unavoidable_loss),
 ];
 
-/// Writes the summary, which lists the other result `files`.
-pub fn write(results: &Results, files: &[&str], path: &Path) -> Result<(), Error> {
+/// The keys that only a run's summary has.
+pub fn body(results: &Results) -> Value {
     let (settings, options, runs) = (&results.origin.settings, &results.options, &results.runs);
     let years = runs.iter().filter_map(|run| run.weather_year.as_ref());
-    let summary = json!({
+    json!({
         "complete": results.is_complete(),
         "runs": runs.iter().map(run).collect::<Vec<_>>(),
         "skipped_weather_years": results.skipped_weather_years,
@@ -47,8 +44,7 @@ pub fn write(results: &Results, files: &[&str], path: &Path) -> Result<(), Error
                 "designs": results.designs.iter().filter_map(|each| design(each, runs)).collect::<Map<_, _>>(),
             },
         },
-    });
-    json_file::write(&results.origin, summary, files, path)
+    })
 }
 
 /// A named design, with its defaults filled in.

@@ -8,15 +8,20 @@ use crate::report::csv_file::{Sheet, Writer};
 use crate::{LostOpportunity, Results, Run, Zone};
 
 /// Every table that a run may write.
-pub const TABLES: [(&str, Writer<[Run]>); 17] = [
+pub const TABLES: [(&str, Writer<[Run]>); 22] = [
     ("plan.csv", plan),
     ("prices_marginal.csv", |runs, sheet| prices(runs, sheet, |zone| Some(&zone.marginal_prices))),
     ("prices_convex_hull.csv", |runs, sheet| {
         prices(runs, sheet, |zone| zone.convex_hull_prices.as_ref())
     }),
+    ("prices_uncapped.csv", |runs, sheet| {
+        prices(runs, sheet, |zone| zone.uncapped_prices.as_ref())
+    }),
     ("settlement.csv", settlement),
     ("auction.csv", market_tables::auctions),
     ("auction_offers.csv", market_tables::offers),
+    ("auction_demand.csv", market_tables::demand),
+    ("auction_derating.csv", market_tables::derating),
     ("sweep.csv", market_tables::sweep),
     ("price_steps.csv", market_tables::price_steps),
     ("safe_band.csv", market_tables::safe_band),
@@ -27,6 +32,8 @@ pub const TABLES: [(&str, Writer<[Run]>); 17] = [
     ("table_5_5.csv", paper::table_5_5),
     ("table_5_6.csv", paper::table_5_6),
     ("zones.csv", zones),
+    ("links.csv", links),
+    ("periods.csv", periods),
     ("dispatch.csv.gz", dispatch),
 ];
 
@@ -37,6 +44,16 @@ pub fn of(results: &Results) -> impl Iterator<Item = (&'static str, Writer<[Run]
     let any = |has: fn(&Run) -> bool| results.runs.iter().any(has);
     TABLES.into_iter().filter(move |(name, _)| match *name {
         "prices_convex_hull.csv" => any(|run| run.convex_hull_cost.is_some()),
+        "prices_uncapped.csv" => any(|run| run.zones[0].uncapped_prices.is_some()),
+        "auction_demand.csv" => any(|run| {
+            run.designs
+                .iter()
+                .flat_map(|design| &design.markets)
+                .any(|market| !market.demand_curve.is_empty())
+        }),
+        "auction_derating.csv" => {
+            any(|run| run.designs.iter().any(|design| design.computed_credits.is_some()))
+        }
         "redispatch.csv" => {
             any(|run| run.designs.iter().any(|design| !design.redispatch.is_empty()))
         }
@@ -59,9 +76,9 @@ fn zones_of(runs: &[Run]) -> impl Iterator<Item = (&Run, &Zone)> {
 
 fn plan(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
     let sizes = ["existing_mw", "built_mw", "retired_mw", "capacity_mw", "energy_mwh"];
-    sheet.header(
-        ["plant", "zone", "technology"].into_iter().chain(sizes).chain(["continuous_capacity_mw"]),
-    )?;
+    let choice = ["continuous_capacity_mw", "unit_mw", "least_mw", "most_mw"];
+    let money = ["fixed_cost", "margin", "convex_hull_margin"];
+    sheet.header([&["plant", "zone", "technology"][..], &sizes, &choice, &money].concat())?;
     for run in runs {
         for fleet in &run.plan {
             let names = [&fleet.plant, &fleet.zone, &fleet.technology].map(|name| Text(name));
@@ -72,8 +89,14 @@ fn plan(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
                 fleet.capacity_mw,
                 fleet.energy_mwh,
             ];
-            let continuous = Cell::maybe(fleet.continuous_capacity_mw);
-            sheet.row(year(run), names.into_iter().chain(sizes.map(Number)).chain([continuous]))?;
+            let range = [fleet.range.least_mw, fleet.range.most_mw].map(Some);
+            let money = [Some(fleet.fixed_cost), Some(fleet.margin), fleet.convex_hull_margin];
+            let rest =
+                [fleet.continuous_capacity_mw, fleet.unit_mw].into_iter().chain(range).chain(money);
+            sheet.row(
+                year(run),
+                names.into_iter().chain(sizes.map(Number)).chain(rest.map(Cell::maybe)),
+            )?;
         }
     }
     Ok(())
@@ -92,8 +115,7 @@ fn prices(runs: &[Run], sheet: &mut Sheet, of: fn(&Zone) -> Option<&Vec<f64>>) -
 
 fn dispatch(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
     let schedules = runs.iter().take(1).flat_map(|run| &run.dispatch);
-    let titles: Vec<String> =
-        schedules.map(|s| format!("{}:{}", s.quantity, s.participant)).collect();
+    let titles: Vec<String> = schedules.map(|schedule| schedule.title()).collect();
     sheet.header(["period"].into_iter().chain(titles.iter().map(String::as_str)))?;
     runs.iter()
         .try_for_each(|run| by_period(run, run.dispatch.iter().map(|s| &s.values).collect(), sheet))
@@ -111,7 +133,7 @@ fn by_period(run: &Run, columns: Vec<&Vec<f64>>, sheet: &mut Sheet) -> io::Resul
 fn settlement(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
     let money = ["energy_revenue", "capacity_revenue", "profit", "best_profit"];
     let names = ["scheme", "participant", "kind", "zone"].into_iter();
-    sheet.header(names.chain(money).chain(LOST).chain(["unavoidable_loss"]))?;
+    sheet.header(names.chain(money).chain(LOST).chain(["unavoidable_loss", "best_capacity_mw"]))?;
     for run in runs {
         for settlement in &run.settlements {
             let scheme = settlement.scheme.to_string();
@@ -125,9 +147,10 @@ fn settlement(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
                     account.profit,
                     account.best_profit,
                 ];
-                let lost = lost_cells(&account.lost)
-                    .into_iter()
-                    .chain([Number(account.lost.unavoidable_loss)]);
+                let lost = lost_cells(&account.lost).into_iter().chain([
+                    Number(account.lost.unavoidable_loss),
+                    Cell::maybe(account.best_capacity_mw),
+                ]);
                 sheet.row(year(run), names.chain(money.map(Number)).chain(lost))?;
             }
         }
@@ -143,6 +166,10 @@ fn zones(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
         "loss_of_load_hours",
         "mean_price",
         "dumped_mwh",
+        "peak_mw",
+        "value_of_lost_load",
+        "latitude",
+        "longitude",
     ])?;
     zones_of(runs).try_for_each(|(run, zone)| {
         let figures = [
@@ -151,7 +178,32 @@ fn zones(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
             zone.loss_of_load_hours,
             zone.mean_price,
             zone.dumped_mwh,
+            zone.peak_mw,
+            zone.value_of_lost_load,
         ];
-        sheet.row(year(run), [Text(&zone.name)].into_iter().chain(figures.map(Number)))
+        let position = <[_; 2]>::from(zone.position.unzip()).map(Cell::maybe);
+        sheet.row(
+            year(run),
+            [Text(&zone.name)].into_iter().chain(figures.map(Number)).chain(position),
+        )
+    })
+}
+
+fn links(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
+    sheet.header(["link", "from", "to", "capacity_mw", "mean_flow_mw", "congested_hours"])?;
+    runs.iter().flat_map(|run| run.links.iter().map(move |link| (run, link))).try_for_each(
+        |(run, link)| {
+            let names = [&link.name, &link.from, &link.to].map(|name| Text(name));
+            let figures = [link.capacity_mw, link.mean_flow_mw, link.congested_hours].map(Number);
+            sheet.row(year(run), names.into_iter().chain(figures))
+        },
+    )
+}
+
+fn periods(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
+    sheet.header(["period", "hours", "weight"])?;
+    runs.iter().try_for_each(|run| {
+        let (hours, weight) = run.durations.iter().copied().unzip();
+        by_period(run, vec![&hours, &weight], sheet)
     })
 }

@@ -14,6 +14,7 @@ use crate::dispatch::Formulation;
 use crate::input::quoted;
 use crate::settlement::{Ledger, Payment, Scheme};
 use crate::solver::{Phase, SolveError, Watch};
+use crate::study::audit::Audit;
 use crate::study::{Design, Settlement};
 use crate::system::MarketDesign;
 
@@ -38,33 +39,24 @@ impl Year<'_> {
         let mut redispatcher = Redispatcher::new(*self, formulation);
         let (mut designs, mut is_proven) = (Vec::new(), true);
         for design in &self.agenda.designs {
-            let scheme = design.name.clone().map_or(Scheme::CapacityMarket, Scheme::Design);
+            let scheme = scheme_of(design);
             let Some(calibration) = self.calibrate(design, &grounds) else {
                 solved.not_computed.push(format!("design {scheme}"));
                 continue;
             };
             watch.tell(Phase::Auctions, None, None);
             let auctioneers = auctioneers(design, &calibration, &ledger)?;
-            let held = auctioneers.par_iter().map(|auctioneer| {
-                let deadline = deadline();
-                let outcome = auctioneer.hold(1.0, deadline)?;
-                Ok((
-                    outcome.uniform_price,
-                    auctioneer.market(outcome, &self.agenda.target_factors, deadline)?,
-                ))
-            });
-            let (prices, markets): (Vec<_>, Vec<_>) =
-                held.collect::<Result<_, SolveError>>().map_err(Error::solver)?;
-            for (auctioneer, market) in auctioneers.iter().zip(&markets) {
-                solved.audit.market(market, &auctioneer.terms, auctioneer.lost(Some(0.0)).loc)?;
-                is_proven &= market
-                    .sweep
-                    .iter()
-                    .chain([&market.auction])
-                    .all(|auction| auction.clearing.proven);
-            }
-            let accounts = ledger.accounts(&payments(&auctioneers, prices, &ledger));
-            solved.settlements.push(Settlement { scheme: scheme.clone(), accounts });
+            let (mut held, settlement) = hold(
+                design,
+                &calibration,
+                &auctioneers,
+                &self.agenda.target_factors,
+                &deadline,
+                &mut solved.audit,
+                &ledger,
+            )?;
+            is_proven &= held.is_proven();
+            solved.settlements.push(settlement);
 
             let mut redispatch = Vec::new();
             for factor in outward(&self.agenda.redispatch_factors) {
@@ -83,16 +75,48 @@ impl Year<'_> {
                 }
             }
             redispatch.sort_by(|a, b| a.target_factor.total_cmp(&b.target_factor));
-            designs.push(Design {
-                scheme,
-                markets,
-                given_derating: calibration.untold.clone(),
-                redispatch,
-            });
+            held.redispatch = redispatch;
+            designs.push(held);
         }
         solved.not_computed.extend((!is_proven).then(|| "auction_proof".into()));
         Ok(designs)
     }
+}
+
+/// The scheme that pays the prices of `design`.
+pub fn scheme_of(design: &MarketDesign) -> Scheme {
+    design.name.clone().map_or(Scheme::CapacityMarket, Scheme::Design)
+}
+
+/// Holds and checks the auctions of one design with their sweeps, and settles the plan at its prices.
+pub fn hold(
+    design: &MarketDesign,
+    calibration: &Calibration,
+    auctioneers: &[Auctioneer],
+    target_factors: &[f64],
+    deadline: &(dyn Fn() -> Option<Instant> + Sync),
+    audit: &mut Audit,
+    ledger: &Ledger,
+) -> Result<(Design, Settlement), Error> {
+    let held = auctioneers.par_iter().map(|auctioneer| {
+        let deadline = deadline();
+        let outcome = auctioneer.hold(1.0, deadline)?;
+        Ok((outcome.uniform_price, auctioneer.market(outcome, target_factors, deadline)?))
+    });
+    let (prices, markets): (Vec<_>, Vec<_>) =
+        held.collect::<Result<_, SolveError>>().map_err(Error::solver)?;
+    for (auctioneer, market) in auctioneers.iter().zip(&markets) {
+        audit.market(market, &auctioneer.terms, auctioneer.lost(Some(0.0)).loc)?;
+    }
+    let accounts = ledger.accounts(&payments(auctioneers, prices, ledger));
+    let held = Design {
+        scheme: scheme_of(design),
+        markets,
+        given_derating: calibration.untold.clone(),
+        redispatch: Vec::new(),
+        computed_credits: design.computes_derating.then(|| calibration.credits.clone()),
+    };
+    Ok((held, Settlement { scheme: scheme_of(design), accounts }))
 }
 
 /// Rising `factors` from 1 upward and then downward, so that each fleet follows a neighbour.
@@ -101,7 +125,8 @@ fn outward(factors: &[f64]) -> impl Iterator<Item = f64> {
     above.iter().chain(below.iter().rev()).copied()
 }
 
-fn auctioneers<'a>(
+/// One for each area of `design`.
+pub fn auctioneers<'a>(
     design: &'a MarketDesign,
     calibration: &'a Calibration,
     ledger: &'a Ledger<'a>,

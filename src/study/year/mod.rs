@@ -1,9 +1,9 @@
 //! The whole job for one weather year: plan, prices, settlement, auctions and checks.
 
-mod markets;
+pub mod markets;
 mod redispatch;
 mod solved;
-mod targets;
+pub mod targets;
 
 use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
@@ -73,6 +73,11 @@ impl Year<'_> {
         let mut solved = self.solve(&formulation, self.options.continuous, watch)?;
         let designs = self.hold_markets(&formulation, &mut solved, watch)?;
         let (dispatch, hull, continuous) = (solved.dispatch, solved.hull, solved.continuous);
+        let prices = tabulate::EnergyPrices {
+            marginal: solved.prices,
+            uncapped: solved.uncapped,
+            convex_hull: hull.as_ref().map(|hull| hull.prices.clone()),
+        };
         Ok(Run {
             weather_year: system.weather_year.clone(),
             status: solved.status,
@@ -88,14 +93,12 @@ impl Year<'_> {
             plan: tabulate::fleets(
                 system,
                 &dispatch,
+                &prices,
                 continuous.as_ref().map(|c| &c.capacity_mw[..]),
             ),
-            zones: tabulate::zones(
-                system,
-                &dispatch,
-                &solved.prices,
-                hull.as_ref().map(|h| &h.prices),
-            ),
+            zones: tabulate::zones(system, &dispatch, &prices),
+            durations: tabulate::durations(system),
+            links: tabulate::links(system, &dispatch, &prices),
             designs,
             replications: Vec::new(),
             settlements: solved.settlements,

@@ -166,9 +166,11 @@ impl<'a> Redispatcher<'a> {
 
     fn outturns(&self, dispatch: &Dispatch, prices: &Prices) -> Vec<Outturn> {
         let (system, periods) = (self.year.system, &self.year.system.periods);
+        let only =
+            tabulate::EnergyPrices { marginal: prices.clone(), uncapped: None, convex_hull: None };
         let (fleets, zones) = (
-            tabulate::fleets(system, dispatch, None),
-            tabulate::zones(system, dispatch, prices, None),
+            tabulate::fleets(system, dispatch, &only, None),
+            tabulate::zones(system, dispatch, &only),
         );
         let costs: Vec<f64> = dispatch.costs(system).collect();
         let homes = system.plants.iter().map(|plant| Some(plant.zone));

@@ -24,6 +24,8 @@ pub struct Solved<'a> {
     /// The marginal prices, cut at the cap, and everyone's books at them.
     pub prices: Prices,
     pub ledger: Ledger<'a>,
+    /// The prices before the cap, if it cuts any.
+    pub uncapped: Option<Prices>,
     pub hull: Option<Relaxation>,
     pub continuous: Option<Relaxation>,
     pub settlements: Vec<Settlement>,
@@ -68,10 +70,11 @@ impl<'a> Year<'a> {
         let system = self.system;
         let mut dispatch = formulation.dispatch(&plan.solution);
         dispatch::shortage::share(system, &mut dispatch);
+        dispatch.round();
         let mut audit = Audit::of_plan(system, &dispatch)?;
         let total_cost: f64 = dispatch.costs(system).sum();
 
-        let uncapped = marginal::prices(formulation, &plan.solution, &dispatch);
+        let uncapped = marginal::prices(formulation, &plan.solution, &dispatch).rounded();
         watch.tell(Phase::Settlement, Some(total_cost), None);
         let mut ledger = Ledger::new(system, &dispatch, &uncapped);
         audit.marginal(&dispatch, &ledger, |plant| plant.unit_mw.is_none())?;
@@ -88,7 +91,7 @@ impl<'a> Year<'a> {
 
         let hull = plan.hull.map(|solution| {
             let relaxed = formulation.dispatch(&solution);
-            let prices = convex_hull::prices(formulation, &solution, &relaxed);
+            let prices = convex_hull::prices(formulation, &solution, &relaxed).rounded();
             prove(system, "convex-hull", relaxed, prices, Plant::capacity_range, &mut audit)
         });
         let continuous = plan.continuous.map(|solution| {
@@ -132,6 +135,7 @@ impl<'a> Year<'a> {
             lower_bound,
             solution: plan.solution,
             dispatch,
+            uncapped: (prices != uncapped).then_some(uncapped),
             prices,
             ledger,
             hull,

@@ -11,7 +11,7 @@ use crate::input::quoted;
 use crate::solver::{Phase, SolveError, Watch};
 use crate::study::Status;
 use crate::study::adequacy::countless_units;
-use crate::system::{Area, MarketDesign, TargetRule};
+use crate::system::{Area, MarketDesign, System, TargetRule};
 
 /// What the designs of a run need. Each part is absent if none needs it, or a stop came first.
 pub struct Grounds<'a> {
@@ -136,27 +136,38 @@ impl<'a> Year<'a> {
             };
             let plants = system.plants.iter().zip(factors).zip(&mut credits);
             for ((plant, factor), credit) in plants.filter(|((plant, _), _)| plant.eligible) {
-                *credit = factor.unwrap_or(*credit);
+                *credit = crate::tolerance::rounded(factor.unwrap_or(*credit));
                 untold.extend(factor.is_none().then(|| plant.name.clone()));
             }
         }
         let target_mw = |area: &Area| {
-            let of_zones = area.zones.iter().map(|&zone| {
-                let held = |mw: &[f64]| {
-                    system.plants_in(zone).map(|(i, _)| credits[i] * mw[i]).sum::<f64>()
-                };
-                Some(match area.target {
-                    TargetRule::Plan => held(grounds.planned_mw),
-                    TargetRule::Island => held(grounds.island_mw.as_ref()?),
-                    TargetRule::Standard => (held(grounds.planned_mw)
-                        + grounds.at_standard.as_ref()?.0[zone.index()])
-                    .max(0.0),
-                    TargetRule::Given(mw) => mw / area.zones.len() as f64,
-                })
-            });
-            Some(design.target_factor * of_zones.sum::<Option<f64>>()? + 0.0)
+            let firm_mw = grounds.at_standard.as_ref().map(|(firm_mw, _)| &firm_mw[..]);
+            let basis = (grounds.planned_mw, grounds.island_mw.as_deref(), firm_mw);
+            target_mw(system, design, area, &credits, basis)
         };
         let targets_mw = design.areas.iter().map(target_mw).collect::<Option<_>>()?;
         Some(Calibration { credits, untold, targets_mw })
     }
+}
+
+/// The target of `area`, unless what it rests on is missing. That is the capacity by plant, in the
+/// plan and in the island plans, and the firm MW more by zone that meet the standards.
+pub fn target_mw(
+    system: &System,
+    design: &MarketDesign,
+    area: &Area,
+    credits: &[f64],
+    (planned_mw, island_mw, firm_mw): (&[f64], Option<&[f64]>, Option<&[f64]>),
+) -> Option<f64> {
+    let of_zones = area.zones.iter().map(|&zone| {
+        let held =
+            |mw: &[f64]| system.plants_in(zone).map(|(i, _)| credits[i] * mw[i]).sum::<f64>();
+        Some(match area.target {
+            TargetRule::Plan => held(planned_mw),
+            TargetRule::Island => held(island_mw?),
+            TargetRule::Standard => (held(planned_mw) + firm_mw?[zone.index()]).max(0.0),
+            TargetRule::Given(mw) => mw / area.zones.len() as f64,
+        })
+    });
+    Some(design.target_factor * of_zones.sum::<Option<f64>>()? + 0.0)
 }

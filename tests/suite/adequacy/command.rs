@@ -24,7 +24,7 @@ fn a_seed_gives_the_same_bytes_on_any_number_of_threads() {
         files(&case.path("o"))
     };
     let one = written("--threads 1 --seed 7");
-    assert_eq!(one.len(), 7);
+    assert_eq!(one.len(), 9);
     assert!(one == written("--threads 5 --seed 7"));
     assert!(one["adequacy.csv"] != written("--seed 8")["adequacy.csv"]);
 }
@@ -38,12 +38,15 @@ fn the_manual_names_every_file_and_column() {
     );
     let manual = include_str!("../../../docs/adequacy-results.md");
     for (name, bytes) in files(&case.path("o")) {
+        assert!(manual.contains(&name), "{name}");
+        if !name.ends_with(".csv") && !name.ends_with(".json") {
+            continue;
+        }
         let text = String::from_utf8(bytes).unwrap();
         let keys: Vec<String> = match serde_json::from_str::<serde_json::Map<_, _>>(&text) {
             Ok(summary) => summary.keys().cloned().collect(),
             Err(_) => text.lines().next().unwrap().split(',').map(String::from).collect(),
         };
-        assert!(manual.contains(&name), "{name}");
         keys.iter().for_each(|key| assert!(manual.contains(&format!("`{key}`")), "{name}: {key}"));
     }
 }
@@ -64,7 +67,8 @@ fn an_assessment_and_a_run_share_a_folder_and_lose_nothing() {
     ));
     assert!(table.lines().nth(1).unwrap().starts_with(",'=z,1,0,10,0,"), "{table}");
     let both = files(&folder);
-    assert!(run.iter().all(|(name, bytes)| both[name] == *bytes));
+    let changed = run.iter().filter(|(name, bytes)| both[*name] != **bytes).map(|(name, _)| name);
+    assert_eq!(changed.collect::<Vec<_>>(), ["report.html", "results.xlsx"]);
     assert_eq!(firmcap(case.folder(), "run study.toml").0, 0);
     assert!(files(&folder) == both);
 

@@ -1,0 +1,59 @@
+//! Standard output and standard error.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::Path;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use firmcap::{Document, Fault, Format};
+
+use super::Exit;
+
+/// The argument of every command that prints tables.
+#[derive(Clone, Copy, clap::Args)]
+pub struct Output {
+    /// The form of what is printed
+    #[arg(long, default_value = "text", value_parser = formats())]
+    format: Format,
+}
+
+fn formats() -> impl TypedValueParser<Value = Format> {
+    PossibleValuesParser::new(["text", "markdown", "json"]).try_map(|name| name.parse::<Format>())
+}
+
+impl Output {
+    pub fn show(self, document: &Document) -> Exit {
+        print(document.render(if self.format == Format::Text { Format::Ansi } else { self.format }))
+    }
+
+    /// Shows the results that were written to `out`.
+    pub fn finish(self, mut document: Document, out: &Path, is_complete: bool) -> Exit {
+        document.remark(format!("The results are in {}: begin with report.html.", out.display()));
+        match self.show(&document) {
+            Exit::Done if !is_complete => Exit::Stopped,
+            shown => shown,
+        }
+    }
+}
+
+pub fn warn(warnings: &[Fault]) {
+    warnings.iter().for_each(|fault| remark(format_args!("warning: {fault}\n")));
+}
+
+/// Writes a line to standard error. If that fails, there is nowhere left to say so.
+pub fn remark(text: impl Display) {
+    let _ = writeln!(io::stderr().lock(), "{text}");
+}
+
+/// Writes to standard output, without styles in a pipe or under NO_COLOR. A reader that has seen
+/// enough, as `head` has, is no failure.
+pub fn print(text: impl Display) -> Exit {
+    let mut out = anstream::stdout().lock();
+    match write!(out, "{text}").and_then(|()| out.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            remark(format_args!("error: cannot write to standard output: {error}"));
+            Exit::Failed
+        }
+        _ => Exit::Done,
+    }
+}

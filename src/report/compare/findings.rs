@@ -1,0 +1,93 @@
+//! How each scenario differs from the first, in plain sentences.
+
+use super::Scenario;
+use crate::report::document::{Document, Section};
+use crate::report::numbers::{amount, percent};
+use crate::report::words::listed;
+
+pub fn add(scenarios: &[Scenario], f: &mut Document) {
+    let Some((base, others)) = scenarios.split_first() else { return };
+    for other in others {
+        let section = f.section(format!("{} against {}", other.name, base.name));
+        let keys = base
+            .grounds
+            .keys()
+            .chain(other.grounds.keys().filter(|key| !base.grounds.contains_key(*key)));
+        let is_one_sided = |key: &String| {
+            key.starts_with("the ")
+                && !key.contains(".designs.")
+                && base.grounds.contains_key(key) != other.grounds.contains_key(key)
+        };
+        let mut differing: Vec<_> = keys
+            .filter(|key| base.grounds.get(*key) != other.grounds.get(*key) && !is_one_sided(key))
+            .collect();
+        differing.sort_by_key(|key| key.starts_with("series/"));
+        section.text(match listed(differing, 6) {
+            none if none.is_empty() => "They have the same inputs and settings.".into(),
+            some => format!("They differ in {some}."),
+        });
+        if base.currency == other.currency {
+            cost(base, other, section);
+        } else {
+            section.warning("They are in different currencies, so their costs cannot be compared.");
+        }
+        for (measure, subject, what) in [
+            ("built_mw", "", "What is built"),
+            ("retired_mw", "", "What is retired"),
+            ("cleared_mw", "", "What is bought"),
+            ("consumer_cost", "", "What consumers pay"),
+            ("consumer_cost", "capacity_market", "What the capacity market costs consumers"),
+            ("loc", "", "The lost opportunity"),
+            ("loc", "capacity_market", "The lost opportunity with that market"),
+            ("lole_hours", "", "The loss-of-load expectation"),
+        ] {
+            let Some((from, to)) =
+                base.figure(measure, subject).zip(other.figure(measure, subject))
+            else {
+                continue;
+            };
+            let [before, after] =
+                [from, to].map(|figure| amount(figure.entry.value.unwrap_or_default()));
+            if before != after && from.unit == to.unit {
+                let verb = if to.entry.value > from.entry.value { "rises" } else { "falls" };
+                section.text(format!("{what} {verb} from {before} to {after} {}.", to.unit));
+            }
+        }
+    }
+    for each in scenarios {
+        if !each.is_complete {
+            f.remarks().warning(format!("{} stopped at a limit, and is not complete.", each.name));
+        }
+        for fault in &each.changed_tables {
+            f.remarks().warning(format!("In {}, {}.", each.name, fault.message));
+        }
+    }
+}
+
+/// A difference in cost is proven only if one plan costs less than the other's lower bound.
+fn cost(base: &Scenario, other: &Scenario, section: &mut Section) {
+    let range = |each: &Scenario| each.value("lower_bound", "").zip(each.value("total_cost", ""));
+    let Some(((base_bound, base_cost), (bound, cost))) = range(base).zip(range(other)) else {
+        return;
+    };
+    let (change, units) = (cost - base_cost, base.units());
+    if change.abs() <= crate::tolerance::GAP * base_cost.abs() {
+        section.text("They cost the same.");
+        return;
+    }
+    let share = if base_cost > 0.0 {
+        format!(" ({})", percent(change.abs() / base_cost, 3))
+    } else {
+        String::new()
+    };
+    let doubt = match bound > base_cost || base_bound > cost {
+        true => "which is beyond the proven gaps",
+        false => "but that is within the proven gaps: a smaller --gap might reverse it",
+    };
+    let side = if change > 0.0 { "more" } else { "less" };
+    section.text(format!(
+        "{} costs {}{share} {side}, {doubt}.",
+        other.name,
+        units.a_year(change.abs())
+    ));
+}

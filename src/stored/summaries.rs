@@ -1,0 +1,140 @@
+//! The keys of the summary files, as far as they are read back. The manual says what each means.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+
+/// What every summary has.
+#[derive(Clone, Debug, Deserialize)]
+pub struct Head {
+    pub version: String,
+    pub study: String,
+    pub title: Option<String>,
+    pub currency: Option<String>,
+    pub complete: bool,
+    pub source: String,
+    pub inputs: Vec<InputFile>,
+    pub files: Vec<String>,
+    pub digests: BTreeMap<String, String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+pub struct InputFile {
+    pub file: String,
+    pub sha256: String,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct RunSummary {
+    pub runs: Vec<YearSummary>,
+    pub skipped_weather_years: Vec<String>,
+    pub settings: RunSettings,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct YearSummary {
+    weather_year: Option<String>,
+    pub status: String,
+    pub solver: String,
+    pub fallback: Option<String>,
+    pub total_cost: f64,
+    pub lower_bound: f64,
+    pub gap: f64,
+    pub convex_hull_cost: Option<f64>,
+    pub continuous_cost: Option<f64>,
+    pub built_mw: f64,
+    pub retired_mw: f64,
+    pub unserved_mwh: f64,
+    pub not_computed: Vec<String>,
+    pub given_derating: BTreeMap<String, Vec<String>>,
+}
+
+impl YearSummary {
+    /// The weather year as tables have it: empty if the study has none.
+    pub fn year(&self) -> &str {
+        self.weather_year.as_deref().unwrap_or_default()
+    }
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct RunSettings {
+    pub weather_years: Vec<String>,
+    pub gap: f64,
+    pub time_limit: Option<f64>,
+    pub continuous: bool,
+    pub solver: String,
+    pub price_cap: Option<f64>,
+    pub paper_tables: bool,
+    pub capacity_market: MarketSettings,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct MarketSettings {
+    pub price_cap: Option<f64>,
+    pub redispatch_factors: Vec<f64>,
+    pub samples: u64,
+    pub seed: u64,
+    pub designs: BTreeMap<String, DesignSettings>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct DesignSettings {
+    pub target_factor: f64,
+    pub demand: String,
+    pub derating: String,
+    pub price: String,
+    pub price_cap: Option<f64>,
+    pub auctions: BTreeMap<String, AreaSettings>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct AreaSettings {
+    pub zones: Vec<String>,
+    /// The name of a rule, or MW.
+    pub target: serde_json::Value,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct AdequacySummary {
+    pub not_computed: Vec<String>,
+    pub plan: Option<AssessedPlan>,
+    pub samples: u64,
+    pub lole_hours: f64,
+    pub eens_mwh: f64,
+    pub settings: AdequacySettings,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct AssessedPlan {
+    pub sha256: String,
+    pub weather_year: Option<String>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct AdequacySettings {
+    pub weather_years: Vec<String>,
+    pub seed: u64,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct BookSummary {
+    pub auctions: Vec<BookAuctionSummary>,
+    pub settings: BookSettings,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct BookAuctionSummary {
+    pub zone: Option<String>,
+    pub target_mw: f64,
+    pub demand_curve: Vec<(f64, f64)>,
+    pub cost_of_offers: f64,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct BookSettings {
+    pub pool: bool,
+    pub demand: String,
+    pub cost_of_entry: Option<f64>,
+    pub price: String,
+    pub price_cap: Option<f64>,
+}

@@ -1,0 +1,174 @@
+//! The stored plan, dispatch and prices of a run, fitted to its study.
+
+use crate::dispatch::{Dispatch, Prices, demand, storage};
+use crate::input::quoted;
+use crate::stored::rows::{AuctionRow, CreditRow, PlanRow};
+use crate::stored::summaries::YearSummary;
+use crate::stored::{Part, Series, SeriesReader};
+use crate::study::rebuild::{Claims, Evidence};
+use crate::study::tabulate::{self, EnergyPrices};
+use crate::study::{Agenda, Calibration, scheme_of};
+use crate::system::{MarketDesign, System};
+use crate::{Fault, Status};
+
+pub const PRICE_TABLES: [&str; 3] =
+    ["prices_marginal.csv", "prices_uncapped.csv", "prices_convex_hull.csv"];
+pub const DISPATCH: &str = "dispatch.csv.gz";
+
+/// Reads the evidence of one weather year after another.
+pub struct Witness<'a> {
+    part: &'a Part,
+    plan: Vec<PlanRow>,
+    auctions: Vec<AuctionRow>,
+    credits: Vec<CreditRow>,
+    dispatch: SeriesReader,
+    /// Those of [`PRICE_TABLES`] that the run has.
+    prices: [Option<SeriesReader>; 3],
+}
+
+impl<'a> Witness<'a> {
+    pub fn new(part: &'a Part) -> Result<Self, Fault> {
+        let [marginal, uncapped, hull] =
+            PRICE_TABLES.map(|name| part.has(name).then(|| part.series(name)).transpose());
+        Ok(Self {
+            part,
+            plan: part.rows("plan.csv")?,
+            auctions: part.rows("auction.csv")?,
+            credits: part.rows("auction_derating.csv")?,
+            dispatch: part.series(DISPATCH)?,
+            prices: [marginal?, uncapped?, hull?],
+        })
+    }
+
+    /// The evidence of the next weather year, with the lines of its periods in each price table.
+    pub fn next(
+        &mut self,
+        system: &System,
+        agenda: &Agenda,
+        summary: &YearSummary,
+    ) -> Result<(Evidence, [Vec<usize>; 3]), Fault> {
+        let year = summary.year();
+        let missing = |name: &str| {
+            Fault::new(&self.part.folder.join(name), "the rows of a weather year are missing")
+        };
+        let plan: Vec<&PlanRow> = self.plan.iter().filter(|row| row.weather_year == year).collect();
+        if !plan.iter().map(|row| &row.plant).eq(system.plants.iter().map(|plant| &plant.name)) {
+            let path = self.part.folder.join("plan.csv");
+            return Err(Fault::new(
+                &path,
+                "its rows are not the study's plants and candidates, in their order",
+            ));
+        }
+        let (zones, mut lines): (Vec<_>, [Vec<usize>; 3]) =
+            (system.zones().map(|(_, zone)| &zone.name).collect(), Default::default());
+        let mut prices = [None, None, None];
+        for (index, reader) in self.prices.iter_mut().enumerate() {
+            let Some(reader) = reader else { continue };
+            reader.expect(&zones)?;
+            if let Some(series) = periods_of(reader, system, self.part, PRICE_TABLES[index])? {
+                lines[index] = series.periods.iter().map(|(line, _)| *line).collect();
+                prices[index] = Some(Prices(series.columns));
+            }
+        }
+        let [marginal, uncapped, convex_hull] = prices;
+        let prices = EnergyPrices {
+            marginal: marginal.ok_or_else(|| missing(PRICE_TABLES[0]))?,
+            uncapped,
+            convex_hull,
+        };
+
+        let titles = tabulate::schedules(system, dispatch(system, Vec::new(), Vec::new()));
+        self.dispatch
+            .expect(&titles.iter().map(|schedule| schedule.title()).collect::<Vec<_>>())?;
+        let series = periods_of(&mut self.dispatch, system, self.part, DISPATCH)?
+            .ok_or_else(|| missing(DISPATCH))?;
+        let dispatch =
+            dispatch(system, plan.iter().map(|row| row.capacity_mw).collect(), series.columns);
+
+        let damaged = |what: &str| {
+            Fault::new(
+                &self.part.summary_path(),
+                format!("{} is no status or solver", quoted(what)),
+            )
+        };
+        let statuses = [Status::Optimal, Status::TimeLimit, Status::Interrupted, Status::Stalled];
+        let status = statuses.into_iter().find(|status| status.to_string() == summary.status);
+        let claims = Claims {
+            status: status.ok_or_else(|| damaged(&summary.status))?,
+            solver: summary.solver.parse().map_err(|_| damaged(&summary.solver))?,
+            fallback: summary.fallback.clone(),
+            lower_bound: summary.lower_bound,
+            continuous_cost: summary.continuous_cost,
+            continuous_mw: plan.iter().map(|row| row.continuous_capacity_mw).collect(),
+            not_computed: summary.not_computed.clone(),
+        };
+        let designs =
+            agenda.designs.iter().map(|design| self.calibration(design, summary)).collect();
+        Ok((Evidence { dispatch, prices, designs, claims }, lines))
+    }
+
+    /// Checks that no rows are left over.
+    pub fn finish(self) -> Result<(), Fault> {
+        let mut readers = self.prices.iter().flatten().chain([&self.dispatch]);
+        readers
+            .find(|reader| !reader.is_at_end())
+            .map_or(Ok(()), |reader| Err(reader.fault("this row should not be here")))
+    }
+
+    fn calibration(&self, design: &MarketDesign, summary: &YearSummary) -> Option<Calibration> {
+        let scheme = scheme_of(design).to_string();
+        let is_ours = |year: &str, other: &str| year == summary.year() && other == scheme;
+        let credits = self.credits.iter().filter(|row| is_ours(&row.weather_year, &row.scheme));
+        let auctions = self.auctions.iter().filter(|row| is_ours(&row.weather_year, &row.scheme));
+        (!summary.not_computed.contains(&format!("design {scheme}"))).then(|| Calibration {
+            credits: credits.map(|row| row.derating).collect(),
+            untold: summary.given_derating.get(&scheme).cloned().unwrap_or_default(),
+            targets_mw: auctions.map(|row| row.target_mw).collect(),
+        })
+    }
+}
+
+/// The rows of the system's weather year, if they come next. They must be those of its periods.
+fn periods_of(
+    reader: &mut SeriesReader,
+    system: &System,
+    part: &Part,
+    name: &str,
+) -> Result<Option<Series>, Fault> {
+    let Some(series) = reader.take(system.weather_year.as_deref().unwrap_or_default())? else {
+        return Ok(None);
+    };
+    let (labels, path) = (&system.periods.labels, part.folder.join(name));
+    match series.periods.iter().zip(labels).find(|((_, found), label)| found != *label) {
+        Some(((line, _), label)) => {
+            Err(Fault::new(&path, format!("this should be period {}", quoted(label)))
+                .on_line(*line)
+                .in_column("period"))
+        }
+        None if series.periods.len() != labels.len() => Err(Fault::new(
+            &path,
+            format!("a weather year has {} periods, not {}", series.periods.len(), labels.len()),
+        )),
+        None => Ok(Some(series)),
+    }
+}
+
+/// The dispatch whose schedules are `columns`, in the order of [`tabulate::schedules`].
+fn dispatch(system: &System, capacity_mw: Vec<f64>, columns: Vec<Vec<f64>>) -> Dispatch {
+    let mut columns = columns.into_iter();
+    let mut next = || columns.next().unwrap_or_default();
+    let output_mw = system.plants.iter().map(|_| next()).collect();
+    let store = |_| storage::Schedule {
+        charge_mw: next(),
+        discharge_mw: next(),
+        spill_mw: next(),
+        level_mwh: next(),
+    };
+    let stores = system.stores.iter().map(store).collect();
+    let flow_mw = system.links().map(|_| next()).collect();
+    let zones = system
+        .zones()
+        .map(|_| demand::Schedule { unserved_mw: next(), dumped_mw: next() })
+        .collect();
+    Dispatch { capacity_mw, output_mw, flow_mw, stores, zones }
+}

@@ -1,0 +1,121 @@
+//! The audit of stored results by someone who did not make them.
+//!
+//! The plan, the dispatch and the prices are read as evidence. Every other number is worked out
+//! again from them and the study, and compared with the stored one.
+
+mod book;
+mod differences;
+mod evidence;
+mod locate;
+mod run;
+mod verdict;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use verdict::Findings;
+pub use verdict::Verification;
+
+use crate::stored::summaries::AdequacySummary;
+use crate::stored::{Kind, Part, ResultFolder};
+use crate::study::rebuild::Check;
+use crate::{Error, Study};
+
+impl ResultFolder {
+    /// Audits the results against `source`, which is their study file or book of offers. Without
+    /// one, it is looked for where it was when they were written, in relation to their folder.
+    ///
+    /// # Errors
+    /// [`Error::Usage`] if the source is not found. A failed check is no error: see
+    /// [`Verification::holds`].
+    pub fn verify(&self, source: Option<&Path>) -> Result<Verification, Error> {
+        let parts = self.parts.iter().map(|part| {
+            let source = find_source(part, source)?;
+            let mut findings = Findings::new(part.kind, &source);
+            findings.faults(Check::Files, part.changed_tables());
+            let outcome = match part.kind {
+                Kind::Run => run::verify(part, &source, &mut findings),
+                Kind::Book => book::verify(part, &source, &mut findings),
+                _ => adequacy(part, &source, &mut findings),
+            };
+            outcome.unwrap_or_else(|error| findings.abandon(error));
+            if part.head.version != env!("CARGO_PKG_VERSION") {
+                findings
+                    .remarks
+                    .push(format!("These results were written by firmcap {}.", part.head.version));
+            }
+            Ok(findings)
+        });
+        Ok(Verification { title: self.title().into(), parts: parts.collect::<Result<_, Error>>()? })
+    }
+}
+
+fn find_source(part: &Part, given: Option<&Path>) -> Result<PathBuf, Error> {
+    if let Some(given) = given {
+        let missing = || Error::Usage(format!("{} is not a file", given.display()));
+        return given.is_file().then(|| given.into()).ok_or_else(missing);
+    }
+    let (folder, source) = (part.folder.canonicalize().unwrap_or_default(), &part.head.source);
+    let here = std::env::current_dir().and_then(|here| here.canonicalize()).unwrap_or_default();
+    // A book may have the name of one of its result files.
+    let above = folder.ancestors().skip(usize::from(part.has(source)));
+    let found =
+        above.chain([here.as_path()]).map(|base| base.join(source)).find(|path| path.is_file());
+    let found = found.map(|path| path.strip_prefix(&here).map_or(path.clone(), Path::to_owned));
+    found.ok_or_else(|| {
+        Error::Usage(format!("cannot find {source:?}, which these results were made from; give its place with --study"))
+    })
+}
+
+/// Compares the digests of the inputs as they are `now` with those that were stored.
+fn inputs(part: &Part, now: &BTreeMap<String, String>, source: &Path, findings: &mut Findings) {
+    let mut then: BTreeMap<_, _> =
+        part.head.inputs.iter().map(|each| (each.file.clone(), each.sha256.clone())).collect();
+    // The source may have been renamed on its way.
+    let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    if let Some(digest) = then.remove(&name(Path::new(&part.head.source))) {
+        then.insert(name(source), digest);
+    }
+    findings.made(Check::Inputs);
+    for file in then.keys().chain(now.keys().filter(|file| !then.contains_key(*file))) {
+        let what = match (then.get(file), now.get(file)) {
+            (then, now) if then == now => continue,
+            (Some(_), Some(_)) => "has changed since the results were made",
+            (Some(_), None) => "is missing",
+            (None, _) => "was not there when the results were made",
+        };
+        findings.fail(Check::Inputs, format!("The input {file} {what}."));
+    }
+}
+
+/// The study for these weather years, or `None` once its faults are noted.
+fn study(
+    part: &Part,
+    source: &Path,
+    years: &[String],
+    findings: &mut Findings,
+) -> Result<Option<Study>, Error> {
+    match Study::load_weather_years(source, years) {
+        Ok(study) => {
+            inputs(part, &study.input.digests, source, findings);
+            Ok(Some(study))
+        }
+        Err(Error::Input(faults)) => {
+            findings.faults(Check::Inputs, faults);
+            Ok(None)
+        }
+        Err(error) => Err(error),
+    }
+}
+
+/// Sampled figures carry no proof but their repetition.
+fn adequacy(part: &Part, source: &Path, findings: &mut Findings) -> Result<(), Error> {
+    let summary: AdequacySummary = part.summary()?;
+    study(part, source, &summary.settings.weather_years, findings)?;
+    let (samples, seed) = (summary.samples, summary.settings.seed);
+    let plan = if summary.plan.is_some() { ", with the same plan," } else { "" };
+    findings.unproved.push(format!(
+        "Any figure of the assessment. \"firmcap adequacy --samples {samples} --seed {seed}\"{plan} samples the same years again."
+    ));
+    Ok(())
+}
