@@ -48,6 +48,8 @@ mod report;
 
 mod verify;
 
+mod interchange;
+
 mod error;
 mod tolerance;
 
@@ -55,13 +57,14 @@ pub use adequacy::{Derating, Estimate, Events, Foresight, Reliability, Standard,
 pub use auction::{Auction, Clearing, Market, Offer, PriceStep};
 pub use error::Error;
 pub use input::Fault;
+pub use interchange::{Example, ImportOptions, Imported};
 pub use report::Comparison;
 pub use report::document::{Document, Format};
 pub use settlement::{Account, Kind, LostOpportunity, Scheme};
 pub use solver::Phase;
 pub use stored::ResultFolder;
 pub use study::{
-    Adequacy, AdequacyOptions, AuctionOptions, AuctionResults, BookAuction, Design, Example, Fleet,
+    Adequacy, AdequacyOptions, AuctionOptions, AuctionResults, BookAuction, Design, Fleet,
     Observer, OfferBook, Options, Outturn, Progress, Quantity, Redispatch, Replication, Results,
     Run, Schedule, Settlement, Solver, Status, Study, Zone, ZoneAdequacy,
 };

@@ -1,14 +1,13 @@
 //! Sampling: its speed and memory, and how far the stores' policy is from foresight.
 
 use std::num::NonZeroUsize;
-use std::process::Command;
 use std::time::Instant;
 
 use firmcap::AdequacyOptions;
 use serde::{Deserialize, Serialize};
 
 use crate::planning;
-use crate::records::{Outcome, age, folder_of, keep, kept, peak_gb, root, study};
+use crate::records::{Outcome, age, folder_of, keep, kept, peak_gb, python, study};
 
 /// Each case with its study, its fleet and its samples. A plan is that of the planning case.
 const CASES: [(&str, &str, Fleet, u64); 8] = [
@@ -74,23 +73,10 @@ pub fn measure(case: &str) -> Outcome {
     keep(case, &measurement)
 }
 
-/// Installs the package from PyPI into an environment of its own, and times its sampling alone.
+/// Times the sampling alone.
 fn measure_peer() -> Outcome {
-    let output_of = |command: &mut Command| -> Outcome<String> {
-        let output = command.output()?;
-        match output.status.success() {
-            true => Ok(String::from_utf8(output.stdout)?),
-            false => {
-                Err(format!("{command:?}: {}", String::from_utf8_lossy(&output.stderr)).into())
-            }
-        }
-    };
-    let environment = folder_of("python");
-    let python = || Command::new(environment.join("bin/python"));
-    output_of(Command::new("python3").args(["-m", "venv"]).arg(&environment))?;
-    output_of(python().args(["-m", "pip", "install", "gen-adequacy==0.5.0"]))?;
-    let script = root().join("benches/scale/gen_adequacy_rts.py");
-    let printed = output_of(python().arg(script).arg(PEER_SAMPLES.to_string()))?;
+    let printed =
+        python("gen-adequacy==0.5.0", "gen_adequacy_rts.py", &[PEER_SAMPLES.to_string()])?;
     let figures: Vec<f64> = printed.split_whitespace().map(str::parse).collect::<Result<_, _>>()?;
     let [seconds, lole_hours, eens_mwh] = figures[..] else { return Err(printed.into()) };
     let (samples, peak_gb, foresight_eens_mwh) = (PEER_SAMPLES, None, None);

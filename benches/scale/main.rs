@@ -7,6 +7,8 @@
 mod adequacy;
 mod auction;
 mod planning;
+mod pypsa;
+mod reading;
 mod records;
 
 use std::process::Command;
@@ -17,10 +19,12 @@ use records::{Outcome, root};
 type Group = (Vec<&'static str>, fn(&str) -> Outcome, fn(&[&str]));
 
 fn main() -> Outcome {
-    let groups: [Group; 3] = [
+    let groups: [Group; 5] = [
         (planning::CASES.map(|(case, ..)| case).into(), planning::measure, planning::report),
         (adequacy::cases(), adequacy::measure, adequacy::report),
         (vec![auction::CASE], auction::measure, auction::report),
+        (vec![pypsa::CASE], pypsa::measure, pypsa::report),
+        (vec![reading::CASE], reading::measure, reading::report),
     ];
     let all: Vec<&str> = groups.iter().flat_map(|(cases, ..)| cases).copied().collect();
     let arguments: Vec<String> =

@@ -3,6 +3,7 @@
 use std::error::Error;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use firmcap::Study;
 use serde::Serialize;
@@ -43,4 +44,23 @@ pub fn peak_gb() -> Option<f64> {
     let status = fs::read_to_string("/proc/self/status").ok()?;
     let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
     Some(line.trim().trim_end_matches(" kB").parse::<f64>().ok()? * 1024.0 / 1e9)
+}
+
+/// Runs a `script` of this folder with a `package` from PyPI, in an environment of its own, and
+/// returns what it prints.
+pub fn python(package: &str, script: &str, arguments: &[String]) -> Outcome<String> {
+    let output_of = |command: &mut Command| -> Outcome<String> {
+        let output = command.output()?;
+        match output.status.success() {
+            true => Ok(String::from_utf8(output.stdout)?),
+            false => {
+                Err(format!("{command:?}: {}", String::from_utf8_lossy(&output.stderr)).into())
+            }
+        }
+    };
+    let environment = folder_of(&format!("python-{}", package.replace("==", "-")));
+    let python = || Command::new(environment.join("bin/python"));
+    output_of(Command::new("python3").args(["-m", "venv"]).arg(&environment))?;
+    output_of(python().args(["-m", "pip", "install", package]))?;
+    output_of(python().arg(root().join("benches/scale").join(script)).args(arguments))
 }

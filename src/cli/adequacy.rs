@@ -43,8 +43,8 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<Exit, Error> {
-    let (study, out) = arguments.job.load()?;
-    study.check_adequacy_folder(&out)?;
+    let (study, out) = arguments.job.load("adequacy")?;
+    study.check_adequacy_folder(&out.folder)?;
 
     let mut options = AdequacyOptions::default();
     options.plan = arguments.plan;
@@ -58,6 +58,6 @@ pub fn run(arguments: Arguments) -> Result<Exit, Error> {
     let adequacy = progress::shown(|observer| study.adequacy_observed(&options, observer))?;
     warn(&adequacy.warnings);
 
-    adequacy.write(&out)?;
-    Ok(arguments.output.finish(adequacy.summary(), &out, adequacy.is_complete()))
+    out.write(|folder| adequacy.write(folder))?;
+    Ok(arguments.output.finish(adequacy.summary(), &out.folder, adequacy.is_complete()))
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use firmcap::{Error, Study};
+use firmcap::{Error, Options, Study};
 
 use super::Exit;
 use super::output::{Output, warn};
@@ -22,7 +22,10 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> Result<Exit, Error> {
     let study = Study::load(arguments.study)?;
     warn(study.warnings());
+    warn(&study.doubts());
     let mut document = study.summary();
+    let memory = super::memory::gigabytes(study.memory_estimate(&Options::default()));
+    document.remark(format!("A run will need about {memory} of memory."));
     document.remark("The study has no errors.");
     Ok(arguments.output.show(&document))
 }

@@ -5,19 +5,22 @@ use std::path::PathBuf;
 use firmcap::{Error, Example};
 
 use super::Exit;
-use super::output::print;
+use super::output::{print, wrote_a_study};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   firmcap example
-  firmcap example five-zones --out my-study")]
+  firmcap example five-zones --out my-study --workbook")]
 pub struct Arguments {
     /// The example to write out; without it, the examples are listed
     name: Option<String>,
     /// Where to put its models/ and inputs/ folders [default: here]
     #[arg(long, value_name = "DIR", requires = "name")]
     out: Option<PathBuf>,
+    /// Write the inputs as one .xlsx workbook, with every table and column, to serve as a template
+    #[arg(long, alias = "xlsx", requires = "name")]
+    workbook: bool,
 }
 
 pub fn run(arguments: Arguments) -> Result<Exit, Error> {
@@ -28,8 +31,8 @@ pub fn run(arguments: Arguments) -> Result<Exit, Error> {
             "Examples\n{lines}\nWrite one out with: firmcap example NAME\n"
         )));
     };
-    let study_file = Example::named(&name)?.write(arguments.out.unwrap_or_default())?;
-    let path = study_file.display().to_string();
-    let quoted = shlex::try_quote(&path).unwrap_or(path.as_str().into());
-    Ok(print(format_args!("Wrote {path} and its inputs. Run it with:\n  firmcap run {quoted}\n")))
+    let (example, folder) = (Example::named(&name)?, arguments.out.unwrap_or_default());
+    let study_file =
+        if arguments.workbook { example.write_as_workbook(folder) } else { example.write(folder) };
+    Ok(wrote_a_study("", &study_file?))
 }

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use firmcap::{Error, Study};
 
+use super::destination::Destination;
 use super::output::warn;
 
 #[derive(clap::Args)]
@@ -26,11 +27,11 @@ pub struct Job {
 
 impl Job {
     /// The study, once its warnings are shown, and the folder for its results.
-    pub fn load(&self) -> Result<(Study, PathBuf), Error> {
+    pub fn load(&self, command: &str) -> Result<(Study, Destination), Error> {
         let study = Study::load_weather_years(&self.study, &self.weather_year)?;
         warn(study.warnings());
         let out = self.out.clone().unwrap_or_else(|| Path::new("outputs").join(study.name()));
-        Ok((study, out))
+        Ok((study, Destination::hold(out, command)?))
     }
 }
 

@@ -5,9 +5,13 @@ mod auction;
 mod check;
 mod compare;
 mod completions;
+mod destination;
 mod example;
 mod explain;
+mod export;
+mod import;
 mod job;
+mod memory;
 mod output;
 mod progress;
 mod report;
@@ -56,6 +60,10 @@ enum Command {
     Verify(verify::Arguments),
     /// Read a study, report all its faults, and describe its system
     Check(check::Arguments),
+    /// Turn a network of another tool into a study
+    Import(import::Arguments),
+    /// Write a study for PyPSA, or its programme for any solver
+    Export(export::Arguments),
     /// List the example studies, or write one out
     Example(example::Arguments),
     /// Print a script that completes commands and options in a shell
@@ -82,6 +90,8 @@ pub fn main() -> ExitCode {
         Command::Compare(arguments) => compare::run(arguments),
         Command::Verify(arguments) => verify::run(arguments),
         Command::Completions(arguments) => Ok(completions::run(arguments)),
+        Command::Import(arguments) => import::run(arguments),
+        Command::Export(arguments) => export::run(arguments),
         Command::Check(arguments) => check::run(arguments),
         Command::Example(arguments) => example::run(arguments),
     };

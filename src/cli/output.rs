@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use firmcap::{Document, Fault, Format};
@@ -34,6 +34,20 @@ impl Output {
             shown => shown,
         }
     }
+}
+
+/// Names the files that were written.
+pub fn wrote(paths: &[PathBuf]) -> Exit {
+    print(paths.iter().map(|path| format!("Wrote {}\n", path.display())).collect::<String>())
+}
+
+/// Says, after some `words`, how to run a study that was written.
+pub fn wrote_a_study(words: &str, study_file: &Path) -> Exit {
+    let path = study_file.display().to_string();
+    let quoted = shlex::try_quote(&path).unwrap_or(path.as_str().into());
+    print(format_args!(
+        "{words}Wrote {path} and its inputs. Run it with:\n  firmcap run {quoted}\n"
+    ))
 }
 
 pub fn warn(warnings: &[Fault]) {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use firmcap::{Error, ResultFolder};
 
 use super::Exit;
-use super::output::print;
+use super::output::wrote;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -24,5 +24,5 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> Result<Exit, Error> {
     let paths =
         ResultFolder::open(arguments.folder)?.write_report(arguments.weather_year.as_deref())?;
-    Ok(print(paths.iter().map(|path| format!("Wrote {}\n", path.display())).collect::<String>()))
+    Ok(wrote(&paths))
 }

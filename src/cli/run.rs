@@ -6,7 +6,7 @@ use firmcap::{Error, Options, Solver};
 
 use super::job::{Job, seconds};
 use super::output::Output;
-use super::{Exit, progress};
+use super::{Exit, memory, progress};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -40,8 +40,8 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<Exit, Error> {
-    let (study, out) = arguments.job.load()?;
-    study.check_output_folder(&out)?;
+    let (study, out) = arguments.job.load("run")?;
+    study.check_output_folder(&out.folder)?;
 
     let mut options = Options::default();
     options.gap = arguments.gap;
@@ -51,8 +51,9 @@ pub fn run(arguments: Arguments) -> Result<Exit, Error> {
     options.redispatch_factors = arguments.redispatch;
     options.paper_tables = arguments.paper_tables;
     options.solver = arguments.solver;
+    memory::foresee(study.memory_estimate(&options))?;
     let results = progress::shown(|observer| study.run_observed(&options, observer))?;
 
-    results.write(&out)?;
-    Ok(arguments.output.finish(results.summary(), &out, results.is_complete()))
+    out.write(|folder| results.write(folder))?;
+    Ok(arguments.output.finish(results.summary(), &out.folder, results.is_complete()))
 }

@@ -75,6 +75,15 @@ impl<'a> Formulation<'a> {
         bounds
     }
 
+    /// Each fleet that has a choice, with the position of its investment.
+    pub fn investments(&self) -> impl Iterator<Item = (&Plant, usize)> {
+        self.system
+            .plants
+            .iter()
+            .zip(&self.plants)
+            .filter_map(|(plant, handle)| Some((plant, handle.investment?)))
+    }
+
     /// The capacities and schedules of a solution.
     pub fn dispatch(&self, solution: &Solution) -> Dispatch {
         let flows = Flows { programme: &self.programme, values: &solution.flows };

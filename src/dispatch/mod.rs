@@ -69,7 +69,8 @@ impl Dispatch {
     }
 
     /// Rounds every number as result files do, so that what is checked and settled is what is stored.
-    pub fn round(&mut self) {
+    pub fn round(&mut self, system: &System) {
+        self.round_capacities(system);
         let stores = self.stores.iter_mut().flat_map(|store| {
             [
                 &mut store.charge_mw,
@@ -80,9 +81,20 @@ impl Dispatch {
         });
         let zones =
             self.zones.iter_mut().flat_map(|zone| [&mut zone.unserved_mw, &mut zone.dumped_mw]);
-        let others =
-            self.output_mw.iter_mut().chain(&mut self.flow_mw).chain([&mut self.capacity_mw]);
+        let others = self.output_mw.iter_mut().chain(&mut self.flow_mw);
         round(stores.chain(zones).chain(others));
+    }
+
+    /// A capacity at a limit stays exactly there, even if the inputs have more digits than results do.
+    pub fn round_capacities(&mut self, system: &System) {
+        for (plant, capacity_mw) in system.plants.iter().zip(&mut self.capacity_mw) {
+            let (range, stored_mw) = (plant.capacity_range(), tolerance::rounded(*capacity_mw));
+            let is_there = |limit_mw: &f64| {
+                (tolerance::rounded(*limit_mw) - stored_mw).abs() <= 1e-14 * stored_mw
+            };
+            *capacity_mw =
+                [range.most_mw, range.least_mw].into_iter().find(is_there).unwrap_or(stored_mw);
+        }
     }
 }
 

@@ -66,7 +66,8 @@ impl Residuals {
         self.largest = self.largest.max(excess);
         let holds = excess <= tolerance::RESIDUAL + tolerance::ROUNDING * value.abs();
         if !holds && self.violation.is_none() {
-            self.violation = Some((format!("the {what} of \"{asset}\" is off by {excess:e}"), t));
+            self.violation =
+                Some((format!("the {what} of \"{asset}\" is off by {}", excess as f32), t));
         }
     }
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::fault::{Fault, Faults, quoted};
 use super::files::Files;
 use super::sheet::{Names, Sheet};
-use super::table::Table;
+use super::table::{Layout, Table};
 use super::{schema, spelling};
 use crate::system::Tender;
 
@@ -24,7 +24,7 @@ pub struct Tenders {
 pub fn read(path: &Path) -> Result<Tenders, Vec<Fault>> {
     let (mut files, mut faults, mut places) =
         (Files::default(), Faults::default(), Names::default());
-    let sheet = Table::read(path, &mut files, &mut faults)
+    let sheet = Table::read(path, Layout::Of(schema::OFFERS), &mut files, &mut faults)
         .map(|table| Sheet::new(table, schema::OFFERS, &mut faults));
     let offers = sheet.map(|sheet| offers(&sheet, &mut places, &mut faults));
     faults.errors.sort_by_key(|fault| fault.line);
@@ -59,9 +59,22 @@ fn offers(sheet: &Sheet, places: &mut Names, faults: &mut Faults) -> Vec<Tender>
     let positions: HashMap<String, usize> =
         offers.iter().enumerate().map(|(i, offer)| (offer.name.clone(), i)).collect();
     let has_zones = offers.iter().any(|offer| !offer.zone.is_empty());
-    let mut groups = HashMap::new();
+    let (mut groups, mut spellings) = (HashMap::new(), HashMap::new());
     for (i, (offer, (group, parent))) in offers.iter_mut().zip(ties).enumerate() {
         offer.group = (!group.is_empty()).then(|| *groups.entry(group).or_insert(i));
+        let spelt = *spellings.entry(group.to_lowercase().replace(' ', "")).or_insert(group);
+        if spelt != group {
+            let message = format!(
+                "the group {} differs only in case or spacing from {}",
+                quoted(group),
+                quoted(spelt)
+            );
+            faults.error(
+                places
+                    .fault(&offer.name, "exclusive_group", message)
+                    .help("spell one group alike, or name two apart"),
+            );
+        }
         offer.linked_to = positions.get(parent).copied();
         if !parent.is_empty() && !places.has(parent) && sheet.table.is_whole() {
             // Looking through a long book for each of many slips would take minutes.

@@ -40,9 +40,19 @@ fn hours_of_the_year(labels: &[Label], hours: &[f64]) -> Option<Vec<f64>> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::input::labels::Meaning;
+    use crate::input::timestamp;
 
     fn starts_of(labels: &[&str], hours: f64) -> Vec<String> {
-        let labels: Vec<Label> = labels.iter().map(|text| Label::new(text, 1)).collect();
+        let meaning = |text: &str| {
+            let time = timestamp::parse(text, timestamp::Order::DayFirst)
+                .map(|time| Meaning::Time(time.local));
+            time.or(text.parse().ok().map(Meaning::Number)).unwrap_or(Meaning::Text)
+        };
+        let labels: Vec<Label> = labels
+            .iter()
+            .map(|text| Label { text: text.to_string(), line: 1, meaning: meaning(text) })
+            .collect();
         let starts = starts(&labels, &vec![hours; labels.len()]);
         starts.iter().map(|start| start.to_string()[5..13].into()).collect()
     }

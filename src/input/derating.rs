@@ -6,14 +6,17 @@ use std::path::Path;
 use super::fault::{Fault, Faults, quoted};
 use super::files::Files;
 use super::sheet::Sheet;
-use super::table::Table;
+use super::table::{Layout, Table};
 use super::{schema, spelling};
 use crate::system::System;
 
 /// Reads the factors into the plants of every weather year. A plant without a row, or whose factor
 /// is empty, keeps its own.
 pub fn read(path: &Path, systems: &mut [System], files: &mut Files, faults: &mut Faults) {
-    let Some(table) = Table::read(path, files, faults) else { return };
+    let Some(mut table) = Table::read(path, Layout::Of(schema::DERATING), files, faults) else {
+        return;
+    };
+    table.borrow_mark(files, faults);
     let sheet = Sheet::new(table, schema::DERATING, faults);
     if !sheet.has("derating") {
         let fault = Fault::new(path, "the required column derating is missing");

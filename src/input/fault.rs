@@ -4,6 +4,8 @@ use std::collections::HashSet;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use super::limits;
+
 /// Something wrong or doubtful in a study, with its place and, where possible, a remedy.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -89,14 +91,24 @@ pub struct Faults {
 impl Faults {
     /// Records something that stops the study.
     pub fn error(&mut self, fault: Fault) {
-        if self.seen.insert(fault.clone()) {
+        if self.errors.len() == limits::ERRORS {
+            self.errors.push(Fault::new(
+                &fault.file,
+                "there are more errors here, and perhaps elsewhere, than are shown",
+            ));
+        } else if !self.is_full() && self.seen.insert(fault.clone()) {
             self.errors.push(fault);
         }
     }
 
+    /// Whether no more errors are kept, so that no time need go into their help.
+    pub fn is_full(&self) -> bool {
+        self.errors.len() > limits::ERRORS
+    }
+
     /// Records something that the user should know.
     pub fn warn(&mut self, fault: Fault) {
-        if self.seen.insert(fault.clone()) {
+        if self.warnings.len() < limits::ERRORS && self.seen.insert(fault.clone()) {
             self.warnings.push(fault);
         }
     }

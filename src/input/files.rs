@@ -5,31 +5,87 @@ use std::fs;
 use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 
-use encoding_rs::{DecoderResult, Encoding, UTF_8};
+use encoding_rs::Encoding;
 use flate2::read::MultiGzDecoder;
 use sha2::{Digest, Sha256};
 
-use super::Fault;
+use super::conventions::Conventions;
+use super::fault::{Fault, Faults, quoted};
+use super::table::Evidence;
+use super::{decoding, limits};
 
-/// The most that one file may unpack to. A year of hourly series for all Europe takes 12 MB.
-const MOST_UNPACKED_BYTES: u64 = 1 << 30;
-
-/// Reads the files of a study and remembers the SHA-256 digest of each.
+/// Reads the files of a study, and remembers what they have shown.
 #[derive(Debug, Default)]
 pub struct Files {
+    /// The SHA-256 digest of each.
     pub digests: BTreeMap<PathBuf, String>,
+    pub conventions: Conventions,
+    pub decimals: Evidence,
+    /// The code page of the first file that had one. All share it, so that their names agree.
+    guessed: Option<&'static Encoding>,
 }
 
 impl Files {
-    /// The text of a file, with every line end as `\n`.
-    pub fn text(&mut self, path: &Path) -> Result<String, Fault> {
-        let mut bytes = fs::read(path)
-            .map_err(|error| Fault::new(path, format!("cannot read this file: {error}")))?;
+    /// The bytes of a file, unpacked if it is gzipped.
+    pub fn bytes(&mut self, path: &Path) -> Result<Vec<u8>, Fault> {
+        let unreadable = |error| Fault::new(path, format!("cannot read this file: {error}"));
+        let (file, mut bytes) = (fs::File::open(path).map_err(unreadable)?, Vec::new());
+        within_limit(path, file.metadata().map_err(unreadable)?.len())?;
+        // A pipe or a device does not know its length.
+        within_limit(
+            path,
+            file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64,
+        )?;
         self.digests.insert(path.into(), digest(&bytes));
         if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz")) {
-            bytes = unpack(path, &bytes)?;
+            unpack(path, &bytes)
+        } else {
+            Ok(bytes)
         }
-        decode(path, &bytes)
+    }
+
+    /// The text of a file, with every line end as `\n`.
+    pub fn text(&mut self, path: &Path, faults: &mut Faults) -> Option<String> {
+        let bytes = faults.keep(self.bytes(path))?;
+        let unicode = decoding::unicode(&bytes);
+        let known =
+            unicode.or(self.conventions.encoding.or(self.guessed).map(|encoding| (encoding, 0)));
+        let (encoding, mark_length) = known.unwrap_or_else(|| (decoding::guess(&bytes), 0));
+        let text = faults.keep(decoding::decode(path, &bytes[mark_length..], encoding))?;
+        if let (None, Some(offset)) = (known, text.find(|c: char| !c.is_ascii())) {
+            self.guessed = Some(encoding);
+            let is_edge = |c: char| ",;\t|\n\"".contains(c);
+            let word =
+                [text[..offset].rsplit(is_edge).next(), text[offset..].split(is_edge).next()]
+                    .map(Option::unwrap_or_default)
+                    .concat();
+            let (line, column) = position(&text, offset);
+            let fault = Fault::new(
+                path,
+                format!(
+                    "this is not Unicode, and is read as {}, which gives {}",
+                    encoding.name(),
+                    quoted(&word)
+                ),
+            );
+            let help = "if that is wrong, save it as UTF-8, or name its code page in a study file, as in encoding = \"windows-1250\"";
+            faults.warn(fault.on_line(line).in_column(column).help(help));
+        }
+        Some(text)
+    }
+}
+
+fn within_limit(path: &Path, bytes: u64) -> Result<(), Fault> {
+    let fault = || {
+        Fault::new(
+            path,
+            limits::passed("bytes in this file, unpacked", limits::FILE_BYTES as usize),
+        )
+    };
+    if bytes <= limits::FILE_BYTES {
+        Ok(())
+    } else {
+        Err(fault().help("split its columns over several files"))
     }
 }
 
@@ -39,38 +95,22 @@ pub fn digest(bytes: &[u8]) -> String {
 }
 
 fn unpack(path: &Path, packed: &[u8]) -> Result<Vec<u8>, Fault> {
-    let mut bytes = Vec::new();
-    MultiGzDecoder::new(packed)
-        .take(MOST_UNPACKED_BYTES + 1)
-        .read_to_end(&mut bytes)
-        .map_err(|error| Fault::new(path, format!("this is not a whole gzip file: {error}")))?;
-    if bytes.len() as u64 > MOST_UNPACKED_BYTES {
-        let fault = Fault::new(path, "this file unpacks to more than 1 GiB");
-        return Err(fault.help("split its columns over several files"));
+    /// Beyond this, the size is counted before the memory is taken.
+    const UNCOUNTED_BYTES: u64 = 1 << 26;
+    let broken = |error| Fault::new(path, format!("this is not a whole gzip file: {error}"));
+    let (mut bytes, mut decoder) = (Vec::new(), MultiGzDecoder::new(packed));
+    if decoder.by_ref().take(UNCOUNTED_BYTES).read_to_end(&mut bytes).map_err(broken)? as u64
+        == UNCOUNTED_BYTES
+    {
+        let mut all = MultiGzDecoder::new(packed).take(limits::FILE_BYTES + 1);
+        within_limit(path, std::io::copy(&mut all, &mut std::io::sink()).map_err(broken)?)?;
+        decoder.read_to_end(&mut bytes).map_err(broken)?;
     }
     Ok(bytes)
 }
 
-fn decode(path: &Path, bytes: &[u8]) -> Result<String, Fault> {
-    let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or((UTF_8, 0));
-    let mut decoder = encoding.new_decoder_without_bom_handling();
-    let room = decoder.max_utf8_buffer_length_without_replacement(bytes.len());
-    let mut text = String::with_capacity(room.unwrap_or(bytes.len()));
-    let (outcome, _) =
-        decoder.decode_to_string_without_replacement(&bytes[mark_length..], &mut text, true);
-    if text.contains('\r') {
-        text = text.replace("\r\n", "\n").replace('\r', "\n");
-    }
-    let unreadable =
-        text.find('\0').or((outcome != DecoderResult::InputEmpty).then_some(text.len()));
-    match unreadable {
-        None => Ok(text),
-        Some(offset) => {
-            let (line, column) = position(&text, offset);
-            let fault = Fault::new(path, format!("this is not {} text", encoding.name()));
-            Err(fault.on_line(line).in_column(column).help("save the file as UTF-8"))
-        }
-    }
+pub fn is_workbook(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xlsx"))
 }
 
 /// The line and the character within it, both from 1, of a byte offset.
@@ -95,10 +135,11 @@ pub fn entries(folder: &Path) -> Result<Vec<(String, PathBuf)>, Fault> {
     Ok(entries)
 }
 
-/// The name of a table without `.csv` or `.csv.gz`, or `None` for any other file.
+/// The name of a table without `.csv` or `.tsv`, gzipped or not; `None` for any other file.
 pub fn table_name(file_name: &str) -> Option<String> {
     let name = file_name.to_lowercase();
-    name.strip_suffix(".gz").unwrap_or(&name).strip_suffix(".csv").map(str::to_owned)
+    let name = name.strip_suffix(".gz").unwrap_or(&name);
+    name.strip_suffix(".csv").or(name.strip_suffix(".tsv")).map(str::to_owned)
 }
 
 /// The same place without `folder/..` detours, so that messages name files plainly.

@@ -1,6 +1,6 @@
-//! The inputs folder: which tables and weather years it holds.
+//! The inputs, in a folder or a workbook: which tables and weather years they hold.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
 use super::fault::{Fault, Faults, quoted};
@@ -8,16 +8,28 @@ use super::files::{self, Files};
 use super::schema::{self, Schema};
 use super::series::SeriesFolder;
 use super::sheet::Sheet;
-use super::spelling;
-use super::table::Table;
+use super::table::{Layout, Table, Workbook};
+use super::{limits, spelling};
 
-/// The contents of the inputs folder.
+/// The contents of the inputs.
 #[derive(Debug, Default)]
 pub struct Folder {
     /// `None` for a table that is there but cannot be read.
     sheets: HashMap<&'static str, Option<Sheet>>,
     pub shared_series: SeriesFolder,
     pub years: Vec<(String, SeriesFolder)>,
+}
+
+/// Where a table is: a file, or the name of a sheet.
+type Place = PathBuf;
+
+/// The tables that the inputs have, before any is read.
+#[derive(Default)]
+struct Contents {
+    /// Each by its name in lower case.
+    tables: Vec<(String, Place)>,
+    series: Vec<Place>,
+    years: BTreeMap<String, Vec<Place>>,
 }
 
 impl Folder {
@@ -28,36 +40,65 @@ impl Folder {
         wanted: Option<Vec<(String, Fault)>>,
         files: &mut Files,
         faults: &mut Faults,
-    ) -> Self {
-        let mut folder = Self::default();
-        let mut years = Vec::new();
-        for (name, entry) in faults.keep(files::entries(path)).unwrap_or_default() {
-            if let Some(table_name) = files::table_name(&name) {
-                folder.add_table(&table_name, &entry, files, faults);
-            } else if name.eq_ignore_ascii_case("series") {
-                folder.shared_series = SeriesFolder::read(&entry, true, files, faults);
-                years = files::entries(&entry).unwrap_or_default();
-                years.retain(|(_, path)| path.is_dir());
-            } else if entry.is_dir() && is_misplaced_series(&name) {
-                let help =
-                    "series are read from series/, and those of a weather year from series/YEAR/";
-                faults.warn(Fault::new(&entry, "this folder is ignored").help(help));
-            } else if let Some(fault) = table_in_another_form(&name, &entry) {
-                faults.warn(fault);
+    ) -> Option<Self> {
+        let mut workbook =
+            if path.is_dir() { None } else { Some(faults.keep(Workbook::open(path, files))?) };
+        let contents = workbook
+            .as_ref()
+            .map_or_else(|| Contents::of_folder(path, faults), Contents::of_workbook);
+        let known = contents.known_tables(workbook.as_ref(), faults);
+        if !known.iter().any(|(schema, _)| schema.name == schema::ZONES.name) {
+            let zones = workbook
+                .as_ref()
+                .map_or(path.join("zones.csv"), |workbook| workbook.path_of("zones"));
+            faults.error(Fault::new(&zones, "this required table is missing"));
+        }
+        let asked = wanted.as_ref().map(Vec::len);
+        let years: Vec<String> = match wanted {
+            Some(wanted) => {
+                wanted.into_iter().filter_map(|year| faults.keep(contents.year(year))).collect()
             }
+            None => contents.years.keys().cloned().collect(),
+        };
+        if years.len() > limits::WEATHER_YEARS {
+            faults.error(Fault::new(path, limits::passed("weather years", limits::WEATHER_YEARS)));
+            return None;
         }
-        if !folder.has(schema::ZONES) {
-            faults.error(Fault::new(&path.join("zones.csv"), "this required table is missing"));
-        }
-        if let Some(wanted) = wanted {
-            let count = wanted.len();
-            years = wanted.into_iter().filter_map(|year| faults.keep(find(year, &years))).collect();
-            folder.shared_series.unreadable |= years.len() < count;
-        }
-        let read =
-            |(year, path): (_, PathBuf)| (year, SeriesFolder::read(&path, false, files, faults));
-        folder.years = years.into_iter().map(read).collect();
-        folder
+        let mut read =
+            |place: &Place, layout, files: &mut Files, faults: &mut Faults| match &mut workbook {
+                Some(workbook) => workbook.table(&place.to_string_lossy(), layout, files, faults),
+                None => Table::read(place, layout, files, faults),
+            };
+        let mut tables: Vec<_> = known
+            .into_iter()
+            .map(|(schema, place)| (schema, read(place, Layout::Of(schema), files, faults)))
+            .collect();
+        let may_jump = tables.iter().any(|(schema, _)| schema.name == schema::PERIODS.name);
+        let mut series = |places: &[Place]| {
+            let mut folder = SeriesFolder::default();
+            for place in places {
+                match read(place, Layout::Series, files, faults) {
+                    Some(mut table) => {
+                        table.borrow_mark(files, faults);
+                        folder.add(&table, &files.conventions, may_jump, faults);
+                    }
+                    None => folder.unreadable = true,
+                }
+            }
+            folder
+        };
+        let mut shared_series = series(&contents.series);
+        shared_series.unreadable |= asked.is_some_and(|asked| years.len() < asked);
+        let years =
+            years.into_iter().map(|year| (year.clone(), series(&contents.years[&year]))).collect();
+        tables
+            .iter_mut()
+            .flat_map(|(_, table)| table)
+            .for_each(|table| table.borrow_mark(files, faults));
+        let sheets = tables.into_iter().map(|(schema, table)| {
+            (schema.name, table.map(|table| Sheet::new(table, schema, faults)))
+        });
+        Some(Self { sheets: sheets.collect(), shared_series, years })
     }
 
     /// Whether the table is there, readable or not.
@@ -70,57 +111,147 @@ impl Folder {
         self.sheets.get(schema.name)?.as_ref()
     }
 
-    fn add_table(&mut self, name: &str, path: &Path, files: &mut Files, faults: &mut Faults) {
-        match schema::ALL.into_iter().find(|schema| schema.name == name) {
-            Some(schema) if self.has(schema) => {
-                let fault = Fault::new(path, format!("the folder holds {name}.csv twice"));
-                faults.error(fault.help("keep one of the two files"));
+    /// The rows of all tables but that of the periods.
+    pub fn assets(&self) -> usize {
+        let sheets = self.sheets.iter().filter(|(name, _)| **name != schema::PERIODS.name);
+        sheets.flat_map(|(_, sheet)| sheet).map(|sheet| sheet.table.rows.len()).sum()
+    }
+}
+
+impl Contents {
+    fn of_folder(path: &Path, faults: &mut Faults) -> Self {
+        let (mut contents, mut other_forms) = (Self::default(), Vec::new());
+        for (name, entry) in faults.keep(files::entries(path)).unwrap_or_default() {
+            let stem = name.split('.').next().unwrap_or_default().to_lowercase();
+            if let Some(table) = files::table_name(&name) {
+                contents.tables.push((table, entry));
+            } else if name.eq_ignore_ascii_case("series") {
+                let mut years = Vec::new();
+                contents.series = series_files(&entry, Some(&mut years), faults);
+                contents.years = years
+                    .into_iter()
+                    .map(|(year, folder)| (year, series_files(&folder, None, faults)))
+                    .collect();
+            } else if entry.is_dir() && is_misplaced_series(&name) {
+                let help =
+                    "series are read from series/, and those of a weather year from series/YEAR/";
+                faults.warn(Fault::new(&entry, "this folder is ignored").help(help));
+            } else if schema::ALL.iter().any(|schema| schema.name == stem) {
+                other_forms.push((stem, name.to_lowercase(), entry));
             }
-            Some(schema) => {
-                let table = Table::read(path, files, faults);
-                self.sheets.insert(schema.name, table.map(|t| Sheet::new(t, schema, faults)));
-            }
-            None => {
-                let fault = Fault::new(path, format!("format 1 has no table {}", quoted(name)));
-                let absent = schema::ALL.iter().map(|schema| schema.name).filter(|known| {
-                    let exists = |ending| path.with_file_name(format!("{known}{ending}")).exists();
-                    !exists(".csv") && !exists(".csv.gz")
-                });
-                match spelling::near_miss(name, absent) {
-                    Some(meant) => {
-                        faults.error(fault.help(spelling::did_you_mean(&format!("{meant}.csv"))));
-                    }
-                    None => faults.warn(fault.help("it is ignored; series belong in series/")),
+        }
+        // Beside a CSV file, these are taken to be what it was made from, or notes on it.
+        let has_csv = |stem: &String| contents.tables.iter().any(|(table, _)| table == stem);
+        let is_read = |(stem, name, _): &(String, String, Place)| {
+            !has_csv(stem) && [".txt", ".xlsx"].contains(&&name[stem.len()..])
+        };
+        let (read, ignored): (Vec<_>, Vec<_>) = other_forms.into_iter().partition(is_read);
+        for (stem, _, entry) in ignored {
+            faults.warn(Fault::new(&entry, "this file is ignored").help(format!(
+                "the table is read from {stem}.csv, or without one from {stem}.txt or {stem}.xlsx"
+            )));
+        }
+        contents.tables.extend(read.into_iter().map(|(stem, _, entry)| (stem, entry)));
+        contents
+    }
+
+    /// A sheet of series has a name that starts with `series`, and ends in `@YEAR` if it has one.
+    fn of_workbook(workbook: &Workbook) -> Self {
+        let mut contents = Self::default();
+        for sheet in workbook.sheets() {
+            let name = sheet.trim().to_lowercase();
+            match (name.starts_with("series"), sheet.rsplit_once('@')) {
+                (false, _) => {
+                    contents.tables.push((name.trim_end_matches(".csv").into(), sheet.into()))
+                }
+                (true, None) => contents.series.push(sheet.into()),
+                (true, Some((_, year))) => {
+                    contents.years.entry(year.trim().into()).or_default().push(sheet.clone().into())
                 }
             }
         }
+        contents
     }
+
+    /// The tables of the format, once the faults of all others are recorded.
+    fn known_tables(
+        &self,
+        workbook: Option<&Workbook>,
+        faults: &mut Faults,
+    ) -> Vec<(Schema, &Place)> {
+        let mut known: Vec<(Schema, &Place)> = Vec::new();
+        let (ending, home) = if workbook.is_some() {
+            ("", "on sheets whose names start with \"series\"")
+        } else {
+            (".csv", "in series/")
+        };
+        for (name, place) in &self.tables {
+            let path = workbook
+                .map_or(place.clone(), |workbook| workbook.path_of(&place.to_string_lossy()));
+            match schema::ALL.into_iter().find(|schema| schema.name == name) {
+                Some(_) if known.iter().any(|(schema, _)| schema.name == name) => {
+                    faults.error(
+                        Fault::new(&path, format!("the inputs hold {name}{ending} twice"))
+                            .help("keep one of the two"),
+                    );
+                }
+                Some(schema) => known.push((schema, place)),
+                None if workbook.is_some() && ["readme", "notes"].contains(&name.as_str()) => {}
+                None => {
+                    let fault =
+                        Fault::new(&path, format!("format 1 has no table {}", quoted(name)));
+                    let absent = schema::ALL
+                        .iter()
+                        .map(|schema| schema.name)
+                        .filter(|known| self.tables.iter().all(|(other, _)| other != known));
+                    match spelling::near_miss(name, absent) {
+                        Some(meant) => faults
+                            .error(fault.help(spelling::did_you_mean(&format!("{meant}{ending}")))),
+                        None => {
+                            faults.warn(fault.help(format!("it is ignored; series belong {home}")))
+                        }
+                    }
+                }
+            }
+        }
+        known
+    }
+
+    fn year(&self, (year, mut place): (String, Fault)) -> Result<String, Fault> {
+        if self.years.contains_key(&year) {
+            return Ok(year);
+        }
+        place.message = format!("the study has no weather year {}", quoted(&year));
+        let names: Vec<&str> = self.years.keys().map(String::as_str).collect();
+        Err(place.help(match names.is_empty() {
+            true => "a weather year is a folder in series/, or ends a sheet's name as @YEAR, and there is none".into(),
+            false => format!("its weather years are {}", names.join(", ")),
+        }))
+    }
+}
+
+/// The tables in a folder of series. The folders within it go to `years`, if it may hold any.
+fn series_files(
+    folder: &Path,
+    mut years: Option<&mut Vec<(String, PathBuf)>>,
+    faults: &mut Faults,
+) -> Vec<Place> {
+    let mut tables = Vec::new();
+    for (name, path) in faults.keep(files::entries(folder)).unwrap_or_default() {
+        match years.as_mut().filter(|_| path.is_dir()) {
+            Some(years) => years.push((name, path)),
+            None if files::table_name(&name).is_some() => tables.push(path),
+            None => {
+                let help = "series are read from .csv and .tsv files, gzipped or not, in series/ and series/YEAR/";
+                faults.warn(Fault::new(&path, "this is ignored").help(help));
+            }
+        }
+    }
+    tables
 }
 
 fn is_misplaced_series(folder: &str) -> bool {
     folder.parse::<u32>().is_ok()
         || folder.contains("series")
         || spelling::near_miss(folder, ["series"]).is_some()
-}
-
-/// A file such as `plants.xlsx` or `plants.csv.txt` looks like an input, but is none.
-fn table_in_another_form(name: &str, path: &Path) -> Option<Fault> {
-    let stem = name.split('.').next()?.to_lowercase();
-    let schema = schema::ALL.into_iter().find(|schema| schema.name == stem)?;
-    let help = format!("the table is read from {0}.csv or {0}.csv.gz", schema.name);
-    Some(Fault::new(path, "this file is ignored").help(help))
-}
-
-fn find(
-    (year, mut place): (String, Fault),
-    years: &[(String, PathBuf)],
-) -> Result<(String, PathBuf), Fault> {
-    years.iter().find(|(name, _)| *name == year).cloned().ok_or_else(|| {
-        place.message = format!("the study has no weather year {}", quoted(&year));
-        let names: Vec<&str> = years.iter().map(|(name, _)| name.as_str()).collect();
-        place.help(match names.is_empty() {
-            true => "a weather year is a folder in series/, and there is none".into(),
-            false => format!("its weather years are {}", names.join(", ")),
-        })
-    })
 }

@@ -2,15 +2,15 @@
 
 use std::path::PathBuf;
 
-use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, NaiveTime};
+use chrono::{Datelike, NaiveDateTime};
 
 use super::fault::{Fault, quoted};
 
 /// What a label stands for.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Meaning {
+pub enum Meaning {
     Number(f64),
-    /// In UTC, where the label has an offset.
+    /// In UTC, where the label has an offset or the study a time zone.
     Time(NaiveDateTime),
     Text,
 }
@@ -19,20 +19,11 @@ enum Meaning {
 #[derive(Clone, Debug)]
 pub struct Label {
     pub text: String,
-    line: usize,
-    meaning: Meaning,
+    pub line: usize,
+    pub meaning: Meaning,
 }
 
 impl Label {
-    /// Reads the label on `line`.
-    pub fn new(text: &str, line: usize) -> Self {
-        let meaning = match text.parse::<f64>() {
-            Ok(number) if number.is_finite() => Meaning::Number(number),
-            _ => timestamp(text).map_or(Meaning::Text, Meaning::Time),
-        };
-        Self { text: text.into(), line, meaning }
-    }
-
     /// A key that two spellings of one label share, as `1` and `1.0` do.
     pub fn key(&self) -> String {
         match self.meaning {
@@ -72,19 +63,6 @@ impl Label {
     }
 }
 
-fn timestamp(text: &str) -> Option<NaiveDateTime> {
-    // Without this, 01-02-25 would be a day of the year 1.
-    text.as_bytes().get(..4).filter(|year| year.iter().all(u8::is_ascii_digit))?;
-    let text = text.replacen('T', " ", 1);
-    let with_clock = ["%Y-%m-%d %H:%M:%S%.f", "%Y-%m-%d %H:%M"].iter().find_map(|format| {
-        let with_offset = || DateTime::parse_from_str(&text, &format!("{format}%#z"));
-        let plain = NaiveDateTime::parse_from_str(&text, format);
-        plain.or_else(|_| with_offset().map(|time| time.naive_utc())).ok()
-    });
-    let midnight = || NaiveDate::parse_from_str(&text, "%Y-%m-%d").ok();
-    with_clock.or_else(|| midnight().map(|day| day.and_time(NaiveTime::MIN)))
-}
-
 /// Whether two tables must agree on the calendar year of their timestamps.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Calendar {
@@ -119,9 +97,16 @@ impl Labels {
                 Some(distance) if is_step(distance, *step.get_or_insert(distance)) => continue,
                 Some(_) => "the periods are not evenly spaced",
             };
-            let (text, earlier) = (quoted(&label.text), quoted(&earlier.text));
-            let fault = self.fault(label, format!("{problem}: {text} follows {earlier}"));
-            return Err(fault.help(format!("mend the labels, or {DECLARE}")));
+            let (text, before) = (quoted(&label.text), quoted(&earlier.text));
+            let fault = self.fault(label, format!("{problem}: {text} follows {before}"));
+            let hours_off = label
+                .distance_from(earlier)
+                .filter(|_| label.time().is_some())
+                .map(|distance| (distance - step.unwrap_or(1.0)).abs());
+            return Err(fault.help(match hours_off {
+                Some(1.0) => format!("if the clocks change here, set time_zone in the study file, as in \"Europe/Berlin\"; or {DECLARE}"),
+                _ => format!("mend the labels, or {DECLARE}"),
+            }));
         }
         Ok(step.filter(|_| self.rows[0].time().is_some()).unwrap_or(1.0))
     }
@@ -192,7 +177,7 @@ impl Labels {
             .find(|&t| key_at(self, t).is_none() || key_at(self, t) != key_at(reference, t))
     }
 
-    fn fault(&self, label: &Label, message: String) -> Fault {
+    pub fn fault(&self, label: &Label, message: String) -> Fault {
         Fault::new(&self.file, message).on_line(label.line).in_column(&self.column)
     }
 }

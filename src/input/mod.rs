@@ -5,24 +5,31 @@
 pub mod book;
 mod calendar;
 pub mod cell;
+mod conventions;
+mod decoding;
 mod derating;
 mod designs;
-mod fault;
-mod files;
+pub mod doubts;
+pub mod fault;
+pub mod files;
 mod folder;
+mod label_reader;
 mod labels;
+pub mod limits;
 mod links;
+mod number;
 mod periods;
 mod places;
 pub mod plan;
 mod plants;
-mod schema;
+pub mod schema;
 mod series;
 mod sheet;
 mod spelling;
 mod storage;
 mod study_file;
-mod table;
+pub mod table;
+mod timestamp;
 mod toml_reader;
 mod zones;
 
@@ -57,6 +64,8 @@ pub struct Input {
     /// file, by its name.
     pub digests: BTreeMap<String, String>,
     pub warnings: Vec<Fault>,
+    /// The study file, without the keys that say where and how the inputs are stored.
+    pub portable_settings: String,
 }
 
 /// Reads a study for `weather_years`, or if that is empty for those that the study file chooses.
@@ -82,8 +91,10 @@ fn read_study(path: &Path, weather_years: &[String], faults: &mut Faults) -> Opt
         }
     }
     let wanted = if asked.is_empty() { study.weather_years.clone() } else { Some(asked) };
-    let folder = Folder::read(&inputs, wanted, &mut files, faults);
-    let declared = folder.sheet(schema::PERIODS).and_then(|sheet| periods::read(sheet, faults));
+    let folder = Folder::read(&inputs, wanted, &mut files, faults)?;
+    let declared = folder
+        .sheet(schema::PERIODS)
+        .and_then(|sheet| periods::read(sheet, &files.conventions, faults));
 
     let mut years: Vec<_> = folder.years.iter().map(Some).collect();
     if years.is_empty() {
@@ -94,6 +105,19 @@ fn read_study(path: &Path, weather_years: &[String], faults: &mut Faults) -> Opt
         let periods = (declared.is_some() || !folder.has(schema::PERIODS))
             .then(|| periods::of_year(declared.as_ref(), &series, faults))
             .flatten();
+        if periods
+            .as_ref()
+            .is_some_and(|periods| periods.count() * folder.assets() > limits::ASSET_PERIODS)
+        {
+            faults.error(Fault::new(
+                &inputs,
+                limits::passed(
+                    "periods times zones, links, fleets and stores",
+                    limits::ASSET_PERIODS,
+                ),
+            ));
+            return None;
+        }
         read_system(&folder, &study.settings, &series, periods, faults)
     };
     let years: Vec<_> = years.into_iter().map(read_year).collect();
@@ -106,11 +130,12 @@ fn read_study(path: &Path, weather_years: &[String], faults: &mut Faults) -> Opt
     let designs = if is_whole { study.designs(path, &systems[0], faults) } else { Vec::new() };
 
     let name_of = |file: &Path| {
-        let within = file.strip_prefix(&inputs).ok().filter(|_| file != path);
+        let within = file.strip_prefix(&inputs).ok().filter(|_| file != path && file != inputs);
         let name = within.map_or(file.file_name().unwrap_or(file.as_os_str()), Path::as_os_str);
         name.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
     };
     Some(Input {
+        portable_settings: study.portable(),
         settings: study.settings,
         series_folder: inputs.canonicalize().unwrap_or(inputs.clone()).join("series"),
         systems,
@@ -149,10 +174,11 @@ fn read_system(
     periods: Option<Periods>,
     faults: &mut Faults,
 ) -> Option<(System, Places)> {
-    let read_zones = |sheet| zones::read(sheet, settings.value_of_lost_load, series, faults);
+    let mut places = Places::default();
+    let read_zones =
+        |sheet| zones::read(sheet, settings.value_of_lost_load, series, &mut places.zones, faults);
     let (mut network, zones) = folder.sheet(schema::ZONES).map(read_zones).unwrap_or_default();
     let context = Context { zones: &zones, series, periods: periods.as_ref() };
-    let mut places = Places::default();
     if let Some(sheet) = folder.sheet(schema::LINKS) {
         links::read(sheet, &context, &mut places.links, &mut network, faults);
     }

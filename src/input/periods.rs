@@ -2,11 +2,12 @@
 
 use std::collections::HashMap;
 
-use super::calendar;
+use super::conventions::Conventions;
 use super::fault::{Faults, quoted};
-use super::labels::{Calendar, Label, Labels};
+use super::labels::{Calendar, Label, Labels, Meaning};
 use super::series::YearSeries;
 use super::sheet::Sheet;
+use super::{calendar, label_reader};
 use crate::system::Periods;
 
 /// The periods that `periods.csv` declares.
@@ -16,28 +17,32 @@ pub struct Declared {
 }
 
 /// Reads `periods.csv`.
-pub fn read(sheet: &Sheet, faults: &mut Faults) -> Option<Declared> {
+pub fn read(sheet: &Sheet, conventions: &Conventions, faults: &mut Faults) -> Option<Declared> {
     let table = &sheet.table;
     if table.is_whole() && table.rows.is_empty() {
         faults.error(table.fault(&table.header, 0, "this table has no periods"));
     }
-    let mut first_lines = HashMap::new();
     let rows = sheet.read(faults, |mut row| {
-        let label = row.text("period").map(|text| Label::new(text, row.line()));
-        let (hours, weight) = (row.number("hours"), row.number("weight"));
-        let label = label?;
-        let first = *first_lines.entry(label.key()).or_insert(row.line());
-        if first != row.line() {
-            let message = format!("duplicate period {}", quoted(&label.text));
-            return row.refuse("period", message, Some(format!("it is first on line {first}")));
-        }
-        Some((label, (hours?, weight?)))
+        let (label, hours, weight) =
+            (row.text("period"), row.number("hours"), row.number("weight"));
+        Some(((row.line(), label?), (hours?, weight?)))
     });
-    if !table.is_whole() || rows.is_empty() || rows.len() < table.rows.len() {
+    let (texts, (hours, weight)): (Vec<_>, _) = rows.into_iter().unzip();
+    let labels = faults.keep(label_reader::read(table, "period", &texts, conventions, true))?;
+    let mut first_lines = HashMap::new();
+    for label in &labels.rows {
+        let first = *first_lines.entry(label.key()).or_insert(label.line);
+        if first != label.line {
+            let clocks = label
+                .time()
+                .map_or("", |_| "; if the clocks go back here, set time_zone in the study file");
+            let fault = labels.fault(label, format!("duplicate period {}", quoted(&label.text)));
+            faults.error(fault.help(format!("it is first on line {first}{clocks}")));
+        }
+    }
+    if !table.is_whole() || texts.is_empty() || first_lines.len() < table.rows.len() {
         return None;
     }
-    let (rows, (hours, weight)) = rows.into_iter().unzip();
-    let labels = Labels { file: table.path.clone(), column: "period".into(), rows };
     let periods = labelled(&labels.rows, hours, weight);
     Some(Declared { labels, periods })
 }
@@ -72,7 +77,9 @@ pub fn of_year(
             reference.doubtful_step().into_iter().for_each(|fault| faults.warn(fault));
             uniform(&own.first().unwrap_or(reference).rows, hours)
         }
-        (None, None) => uniform(&[Label::new("1", 1)], 1.0),
+        (None, None) => {
+            uniform(&[Label { text: "1".into(), line: 1, meaning: Meaning::Number(1.0) }], 1.0)
+        }
     };
     agree.then_some(periods)
 }

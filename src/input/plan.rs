@@ -6,7 +6,7 @@ use std::path::Path;
 use super::fault::{Fault, Faults, quoted};
 use super::files::Files;
 use super::sheet::{Names, Row, Sheet};
-use super::table::Table;
+use super::table::{Layout, Table};
 use super::{schema, spelling};
 use crate::system::{CapacityRange, Plant, System};
 use crate::tolerance;
@@ -51,7 +51,11 @@ fn read_plans(
     files: &mut Files,
     faults: &mut Faults,
 ) -> Option<(Vec<Vec<f64>>, Option<String>)> {
-    let sheet = Sheet::new(Table::read(path, files, faults)?, schema::PLAN, faults);
+    let sheet = Sheet::new(
+        Table::read(path, Layout::Of(schema::PLAN), files, faults)?,
+        schema::PLAN,
+        faults,
+    );
     let plants = systems[0].plants.iter().enumerate();
     let positions: HashMap<&str, usize> = plants.map(|(i, plant)| (&*plant.name, i)).collect();
     let mut plans: Vec<(&str, YearPlan)> = Vec::new();

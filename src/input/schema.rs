@@ -6,6 +6,8 @@ pub const LARGEST_NUMBER: f64 = 1e12;
 /// The numbers that a cell may hold.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Domain {
+    /// None: it holds a name, a label, or yes or no.
+    Text,
     Any,
     NotNegative,
     Positive,
@@ -31,7 +33,7 @@ impl Domain {
     /// Whether `value` is allowed.
     pub fn holds(self, value: f64) -> bool {
         match self {
-            Self::Any => true,
+            Self::Text | Self::Any => true,
             Self::NotNegative => value >= 0.0,
             Self::Positive => value > 0.0,
             Self::Lump | Self::Size => value >= 1e-6,
@@ -47,7 +49,7 @@ impl Domain {
     /// The rule in words, to follow "must be".
     pub fn rule(self) -> &'static str {
         match self {
-            Self::Any => "a number",
+            Self::Text | Self::Any => "a number",
             Self::NotNegative => "zero or more",
             Self::Positive => "above zero",
             Self::Lump => "at least 0.000001, or empty if divisible",
@@ -81,6 +83,13 @@ pub struct Column {
     pub empty: Empty,
 }
 
+impl Column {
+    /// Whether it may be given as a percentage.
+    pub fn is_a_share(&self) -> bool {
+        matches!(self.domain, Share | PositiveShare) || self.name == "availability"
+    }
+}
+
 const fn required(name: &'static str, domain: Domain) -> Column {
     Column { name, domain, empty: Empty::Required }
 }
@@ -107,14 +116,20 @@ impl Schema {
     pub fn columns(&self) -> impl Iterator<Item = &'static Column> + Clone + use<> {
         self.groups.iter().copied().flatten()
     }
+
+    /// The column that has this `title`, in any case and spacing.
+    pub fn column(&self, title: &str) -> Option<&'static Column> {
+        let letters = super::spelling::letters_and_digits((title.len() < 100).then_some(title)?);
+        self.columns().find(|column| column.name.chars().filter(|c| *c != '_').eq(letters.chars()))
+    }
 }
 
-use Domain::{Any, Lump, NotNegative, Positive, PositiveShare, Share};
+use Domain::{Any, Lump, NotNegative, Positive, PositiveShare, Share, Text};
 
 pub const ZONES: Schema = Schema {
     name: "zones",
     groups: &[&[
-        required("zone", Any),
+        required("zone", Text),
         required("demand_mw", Any),
         optional("value_of_lost_load", Positive),
         optional("reliability_standard_hours", NotNegative),
@@ -126,9 +141,9 @@ pub const ZONES: Schema = Schema {
 pub const LINKS: Schema = Schema {
     name: "links",
     groups: &[&[
-        required("link", Any),
-        required("from", Any),
-        required("to", Any),
+        required("link", Text),
+        required("from", Text),
+        required("to", Text),
         required("forward_mw", NotNegative),
         required("backward_mw", NotNegative),
         with_default("hurdle_cost", NotNegative, "0"),
@@ -138,15 +153,15 @@ pub const LINKS: Schema = Schema {
 };
 
 const FLEET: &[Column] = &[
-    required("plant", Any),
-    required("zone", Any),
+    required("plant", Text),
+    required("zone", Text),
     required("marginal_cost", Any),
-    optional("technology", Any),
+    optional("technology", Text),
     optional("unit_mw", Lump),
     with_default("availability", NotNegative, "1"),
     with_default("forced_outage_rate", Share, "0"),
     optional("repair_hours", NotNegative),
-    with_default("capacity_market", Any, "yes"),
+    with_default("capacity_market", Text, "yes"),
     with_default("derating", Share, "1"),
 ];
 
@@ -171,11 +186,11 @@ pub const CANDIDATES: Schema = Schema {
 pub const STORAGE: Schema = Schema {
     name: "storage",
     groups: &[&[
-        required("storage", Any),
-        required("zone", Any),
+        required("storage", Text),
+        required("zone", Text),
         required("discharge_mw", NotNegative),
         required("energy_mwh", NotNegative),
-        optional("technology", Any),
+        optional("technology", Text),
         with_default("charge_mw", NotNegative, "0"),
         with_default("efficiency", PositiveShare, "1"),
         optional("initial_mwh", NotNegative),
@@ -189,7 +204,7 @@ pub const STORAGE: Schema = Schema {
 pub const PERIODS: Schema = Schema {
     name: "periods",
     groups: &[&[
-        required("period", Any),
+        required("period", Text),
         with_default("hours", Positive, "1"),
         with_default("weight", Positive, "1"),
     ]],
@@ -199,10 +214,10 @@ pub const PERIODS: Schema = Schema {
 pub const PLAN: Schema = Schema {
     name: "plan",
     groups: &[&[
-        optional("weather_year", Any),
-        required("plant", Any),
-        optional("zone", Any),
-        optional("technology", Any),
+        optional("weather_year", Text),
+        required("plant", Text),
+        optional("zone", Text),
+        optional("technology", Text),
         optional("existing_mw", NotNegative),
         optional("built_mw", NotNegative),
         optional("retired_mw", NotNegative),
@@ -215,6 +230,7 @@ pub const PLAN: Schema = Schema {
         optional("fixed_cost", Any),
         optional("margin", Any),
         optional("convex_hull_margin", Any),
+        optional("uncapped_margin", Any),
     ]],
 };
 
@@ -222,9 +238,9 @@ pub const PLAN: Schema = Schema {
 pub const DERATING: Schema = Schema {
     name: "derating",
     groups: &[&[
-        optional("weather_year", Any),
-        required("zone", Any),
-        required("technology", Any),
+        optional("weather_year", Text),
+        required("zone", Text),
+        required("technology", Text),
         optional("capacity_mw", Any),
         optional("derating", Share),
         optional("derating_standard_error", Any),
@@ -235,13 +251,13 @@ pub const DERATING: Schema = Schema {
 pub const OFFERS: Schema = Schema {
     name: "offers",
     groups: &[&[
-        required("offer", Any),
+        required("offer", Text),
         required("mw", Domain::Size),
         required("price", Any),
-        optional("zone", Any),
-        with_default("divisible", Any, "no"),
-        optional("exclusive_group", Any),
-        optional("linked_to", Any),
+        optional("zone", Text),
+        with_default("divisible", Text, "no"),
+        optional("exclusive_group", Text),
+        optional("linked_to", Text),
     ]],
 };
 

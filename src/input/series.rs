@@ -1,21 +1,22 @@
 //! The `series` folder: tables whose columns are named series.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::conventions::Conventions;
 use super::fault::{Fault, Faults, quoted};
-use super::files::{self, Files};
-use super::labels::{Label, Labels};
+use super::labels::Labels;
 use super::schema::Column;
 use super::table::{MOST_FAULTS_OF_A_KIND, Table};
-use super::{cell, spelling};
+use super::{cell, label_reader, spelling};
 use crate::system::Profile;
 
 #[derive(Debug)]
 struct Series {
-    /// `None` if a cell is at fault.
-    values: Option<Arc<[f64]>>,
+    name: String,
+    /// Or else the faults that count only if it is used: those of a column without any number.
+    values: Result<Arc<[f64]>, Vec<Fault>>,
     file: PathBuf,
     lines: Arc<[usize]>,
 }
@@ -24,6 +25,8 @@ struct Series {
 #[derive(Debug, Default)]
 pub struct SeriesFolder {
     series: BTreeMap<String, Series>,
+    /// By its name without case and spacing: the one series that has it.
+    spellings: HashMap<String, Option<String>>,
     /// The first column of each table.
     pub labels: Vec<Labels>,
     /// Whether a table could not be read, so that a name may be missing through no other fault.
@@ -31,34 +34,36 @@ pub struct SeriesFolder {
 }
 
 impl SeriesFolder {
-    /// Reads every table in `folder`. Folders within it are weather years if it `holds_years`.
-    pub fn read(folder: &Path, holds_years: bool, files: &mut Files, faults: &mut Faults) -> Self {
-        let mut this = Self::default();
-        for (name, path) in faults.keep(files::entries(folder)).unwrap_or_default() {
-            if files::table_name(&name).is_some() {
-                match Table::read(&path, files, faults) {
-                    Some(table) => this.add(&table, faults),
-                    None => this.unreadable = true,
-                }
-            } else if !(holds_years && path.is_dir()) {
-                let help =
-                    "series are read from .csv and .csv.gz files in series/ and series/YEAR/";
-                faults.warn(Fault::new(&path, "this is ignored").help(help));
-            }
-        }
-        this
+    /// The series of this name or, failing that, the only one whose name differs in case or spacing.
+    fn get(&self, name: &str) -> Option<&Series> {
+        self.series
+            .get(name)
+            .or_else(|| self.series.get(self.spellings.get(&folded(name))?.as_ref()?))
     }
 
-    fn add(&mut self, table: &Table, faults: &mut Faults) {
+    /// Adds the series of `table`.
+    pub fn add(
+        &mut self,
+        table: &Table,
+        conventions: &Conventions,
+        may_jump: bool,
+        faults: &mut Faults,
+    ) {
         let header = &table.header;
-        let usable = table.is_whole() && !table.rows.is_empty();
+        let mut usable = table.is_whole() && !table.rows.is_empty();
         if usable {
-            self.labels.push(labels(table, faults));
+            let labels = labels(table, conventions, may_jump, faults);
+            usable = labels.is_some();
+            self.labels.extend(labels);
         } else if table.is_whole() {
-            faults.error(table.fault(header, 0, "this table has no periods"));
+            faults.error(table.fault(header, table.first, "this table has no periods"));
         }
         let lines: Arc<[usize]> = table.rows.iter().map(|row| row.line).collect();
-        for index in 1..header.width() {
+        for index in (table.first..header.width()).filter(|index| *index != table.labels) {
+            if faults.is_full() {
+                self.unreadable = true;
+                return;
+            }
             let name = cell::text(header.cell(index));
             match faults.keep(name.map_err(|message| table.fault(header, index, message))) {
                 None => {}
@@ -70,29 +75,51 @@ impl SeriesFolder {
                     faults.error(fault.help(format!("it is first named in {first}")));
                 }
                 Some(name) => {
-                    let values = values(table, index, faults).filter(|_| usable);
-                    let series = Series { values, file: table.path.clone(), lines: lines.clone() };
+                    let values = values(table, index, faults)
+                        .and_then(|values| usable.then_some(values).ok_or(Vec::new()));
+                    let series = Series {
+                        name: name.into(),
+                        values,
+                        file: table.path.clone(),
+                        lines: lines.clone(),
+                    };
                     self.series.insert(name.into(), series);
+                    self.spellings
+                        .entry(folded(name))
+                        .and_modify(|known| *known = None)
+                        .or_insert(Some(name.into()));
                 }
             }
         }
     }
 }
 
-fn labels(table: &Table, faults: &mut Faults) -> Labels {
-    let rows = table.rows.iter().map(|row| {
-        let text = cell::text(row.cell(0)).map_err(|message| table.fault(row, 0, message));
-        Label::new(faults.keep(text).unwrap_or_default(), row.line)
-    });
-    let column = Some(table.header.cell(0)).filter(|name| !name.is_empty()).unwrap_or("1");
-    Labels { file: table.path.clone(), column: column.into(), rows: rows.collect() }
+fn folded(name: &str) -> String {
+    name.to_lowercase().replace(|c: char| c.is_whitespace() || c == '_', "")
 }
 
-fn values(table: &Table, index: usize, faults: &mut Faults) -> Option<Arc<[f64]>> {
+fn labels(
+    table: &Table,
+    conventions: &Conventions,
+    may_jump: bool,
+    faults: &mut Faults,
+) -> Option<Labels> {
+    let texts = table.rows.iter().map(|row| {
+        let text = cell::text(row.cell(table.labels))
+            .map_err(|message| table.fault(row, table.labels, message));
+        (row.line, faults.keep(text).unwrap_or_default())
+    });
+    let (texts, position): (Vec<_>, _) = (texts.collect(), (table.labels + 1).to_string());
+    let column =
+        Some(table.header.cell(table.labels)).filter(|name| !name.is_empty()).unwrap_or(&position);
+    faults.keep(label_reader::read(table, column, &texts, conventions, may_jump))
+}
+
+fn values(table: &Table, index: usize, faults: &mut Faults) -> Result<Arc<[f64]>, Vec<Fault>> {
     let mut values = Vec::with_capacity(table.rows.len());
     let mut wrong = Vec::new();
     for row in &table.rows {
-        match cell::number(row.cell(index)) {
+        match table.number(row.cell(index)) {
             Ok(value) => values.push(value),
             Err(_) if row.cell(index).is_empty() => {
                 wrong.push((row, "this cell is empty, but a series has no default".into()));
@@ -100,13 +127,20 @@ fn values(table: &Table, index: usize, faults: &mut Faults) -> Option<Arc<[f64]>
             Err(message) => wrong.push((row, message)),
         }
     }
-    let count = wrong.len();
+    let (count, mut found) = (wrong.len(), Vec::new());
     for (seen, (row, message)) in wrong.into_iter().take(MOST_FAULTS_OF_A_KIND).enumerate() {
         let more = (seen + 1 == MOST_FAULTS_OF_A_KIND && count > seen + 1)
             .then(|| format!("{} more cells below it are at fault too", count - seen - 1));
-        faults.error(table.fault(row, index, message).maybe_help(more));
+        found.push(table.fault(row, index, message).maybe_help(more));
     }
-    (count == 0).then(|| values.into())
+    if count > 0 && values.is_empty() {
+        faults.warn(
+            table.fault(&table.header, index, "this column holds no number").help("it is ignored"),
+        );
+        return Err(found);
+    }
+    found.into_iter().for_each(|fault| faults.error(fault));
+    if count == 0 { Ok(values.into()) } else { Err(Vec::new()) }
 }
 
 /// The series that one weather year sees: its own, over those of all years.
@@ -132,14 +166,20 @@ impl YearSeries<'_> {
         place: Fault,
         faults: &mut Faults,
     ) -> Option<Profile> {
-        let own = self.own.and_then(|(_, folder)| folder.series.get(name));
-        let Some(series) = own.or_else(|| self.shared.series.get(name)) else {
+        let own = self.own.and_then(|(_, folder)| folder.get(name));
+        // Another spelling overrides a shared series only if it is not itself the name of one.
+        let is_another =
+            |own: &&Series| own.name != name && self.shared.series.contains_key(&own.name);
+        let Some(series) = own.filter(|own| !is_another(own)).or_else(|| self.shared.get(name))
+        else {
             if !self.folders().any(|folder| folder.unreadable) {
                 faults.error(self.missing(name, place));
             }
             return None;
         };
-        let values = series.values.as_ref()?;
+        let refuse =
+            |found: &Vec<Fault>| found.iter().for_each(|fault| faults.error(fault.clone()));
+        let values = series.values.as_ref().map_err(refuse).ok()?;
         let mut outside = (0..values.len()).filter(|&t| !column.domain.holds(values[t]));
         let Some(first) = outside.next() else {
             return Some(Profile::Series(values.clone()));

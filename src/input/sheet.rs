@@ -4,11 +4,14 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use super::fault::{Fault, Faults, quoted};
+use super::number::Reading;
 use super::schema::{self, Column, Empty, Schema};
 use super::series::YearSeries;
 use super::table::{Record, Table};
 use super::{cell, spelling};
 use crate::system::Profile;
+
+const TOTALS: [&str; 5] = ["total", "totals", "sum", "grand total", "summe"];
 
 /// A table whose columns have been identified.
 #[derive(Debug)]
@@ -24,14 +27,15 @@ impl Sheet {
         let header = &table.header;
         let mut positions = HashMap::new();
         let mut unknown = Vec::new();
-        for index in 0..header.width() {
+        for index in table.first..header.width() {
             let name = header.cell(index).to_lowercase().replace(' ', "_");
-            match schema.columns().find(|column| column.name == name) {
+            match schema.column(&name) {
                 Some(column) if positions.insert(column.name, index).is_some() => {
                     let message = format!("the column {} appears twice", column.name);
                     faults.error(table.fault(header, index, message));
                 }
                 Some(_) => {}
+                None if faults.is_full() => {}
                 None if name.is_empty() => {
                     table.nameless_column(index).into_iter().for_each(|fault| faults.error(fault));
                 }
@@ -59,6 +63,16 @@ impl Sheet {
                 faults.error(fault.in_column(column.name));
             }
         }
+        let last = table.rows.last().filter(|_| table.rows.len() > 2);
+        if let Some(row) =
+            last.filter(|row| TOTALS.contains(&row.cell(table.first).to_lowercase().as_str()))
+        {
+            faults.warn(table.fault(
+                row,
+                table.first,
+                "this row looks like a total, but is read as any other",
+            ));
+        }
         Self { table, schema, positions }
     }
 
@@ -69,7 +83,8 @@ impl Sheet {
         mut read: impl FnMut(Row<'s, '_>) -> Option<T>,
     ) -> Vec<T> {
         let rows = self.table.rows.iter();
-        rows.filter_map(|record| read(Row { sheet: self, record, faults })).collect()
+        let read = |record| (!faults.is_full()).then(|| read(Row { sheet: self, record, faults }));
+        rows.map_while(read).flatten().collect()
     }
 
     /// Whether the table has this column.
@@ -160,8 +175,8 @@ impl<'a> Row<'a, '_> {
 
     /// A number that may be absent.
     pub fn optional_number(&mut self, column: &str) -> Option<Option<f64>> {
-        let domain = self.column(column).domain;
-        self.parsed(column, |text| cell::number_in(domain, column, text))
+        let (table, of) = (&self.sheet.table, self.column(column));
+        self.parsed(column, |text| cell::number_in(table, of, text))
     }
 
     /// Yes or no.
@@ -172,7 +187,7 @@ impl<'a> Row<'a, '_> {
     /// A number or the name of a series.
     pub fn profile(&mut self, column: &str, series: &YearSeries) -> Option<Profile> {
         let text = self.text(column)?;
-        let numeric = text.parse::<f64>().is_ok();
+        let numeric = Reading::of(text) != Reading::NoNumber;
         if numeric && !(self.written(column).is_some() && series.is_named(text)) {
             return self.number(column).map(Profile::Constant);
         }

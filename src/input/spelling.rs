@@ -5,8 +5,13 @@ use super::fault::quoted;
 /// Longer texts are not names, and comparing them would take long.
 const LONGEST_NAME: usize = 200;
 
-fn letters_and_digits(name: &str) -> String {
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+/// What is left of a name without its case and spacing. A percent sign is a unit, and stays.
+pub fn letters_and_digits(name: &str) -> String {
+    name.replace('%', "pct")
+        .chars()
+        .filter(|c| c.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
 }
 
 fn distance(a: &str, b: &str) -> usize {

@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use toml::de::{DeTable, DeValue};
 
+use super::conventions::{self, Conventions};
 use super::designs;
 use super::fault::{Fault, Faults, quoted};
-use super::files::Files;
+use super::files::{self, Files};
 use super::schema::Domain;
 use super::toml_reader::{Reader, Value};
 use crate::system::{MarketDesign, System};
@@ -53,7 +54,7 @@ pub struct Settings {
 #[derive(Debug, Default)]
 pub struct StudyFile {
     pub settings: Settings,
-    /// The inputs folder, if it exists.
+    /// The inputs folder or workbook, if it exists.
     pub inputs: Option<PathBuf>,
     /// The table whose de-rating factors replace the plants' own.
     pub derating_file: Option<PathBuf>,
@@ -64,14 +65,39 @@ pub struct StudyFile {
 
 /// Reads the study file, or records why it cannot be read.
 pub fn read(path: &Path, files: &mut Files, faults: &mut Faults) -> Option<StudyFile> {
-    let text = faults.keep(files.text(path))?;
+    let text = files.text(path, faults)?;
     let mut reader = Reader { path, text: &text, faults };
     let document = reader.document()?;
     let study = study(&mut reader, &document)?;
+    files.conventions = Conventions::read(&mut reader, |key| document.get(key));
     Some(StudyFile { text: text.clone(), ..study })
 }
 
 impl StudyFile {
+    /// Its text without the keys that say where and how the inputs are stored.
+    pub fn portable(&self) -> String {
+        let document =
+            DeTable::parse(&self.text).map(|document| document.into_inner()).unwrap_or_default();
+        let market = document.get("capacity_market").and_then(|market| market.get_ref().as_table());
+        let is_local = |key: &str| {
+            ["inputs", "weather_years", "derating_file"].contains(&key)
+                || conventions::KEYS.contains(&key)
+        };
+        let local = document
+            .iter()
+            .chain(market.into_iter().flatten())
+            .filter(|(key, _)| is_local(key.get_ref()));
+        let mut spans: Vec<_> =
+            local.map(|(key, value)| key.span().start..value.span().end).collect();
+        spans.sort_by_key(|span| std::cmp::Reverse(span.start));
+        spans.into_iter().fold(self.text.clone(), |mut text, span| {
+            let start = text[..span.start].rfind(['\n', ',', '{']).map_or(0, |before| before + 1);
+            let end = span.end + usize::from(text[span.end..].starts_with(['\n', ',']));
+            text.replace_range(start..end, "");
+            text
+        })
+    }
+
     /// Reads the named designs, which can be done only once the zones of `system` are known.
     pub fn designs(&self, path: &Path, system: &System, faults: &mut Faults) -> Vec<MarketDesign> {
         let mut reader = Reader { path, text: &self.text, faults };
@@ -86,7 +112,10 @@ impl StudyFile {
 
 fn elsewhere(key: &str) -> Option<&'static str> {
     match () {
-        _ if REQUIRED_KEYS.contains(&key) || OPTIONAL_KEYS.contains(&key) => {
+        _ if REQUIRED_KEYS.contains(&key)
+            || OPTIONAL_KEYS.contains(&key)
+            || conventions::KEYS.contains(&key) =>
+        {
             Some("move it above the line [capacity_market]")
         }
         _ if CAPACITY_MARKET_KEYS.contains(&key) => Some("put it below a line [capacity_market]"),
@@ -104,8 +133,11 @@ fn study(reader: &mut Reader, document: &DeTable) -> Option<StudyFile> {
             return reader.refuse(format.span(), message);
         }
     }
-    let misspelt =
-        reader.check_keys(document, &[&REQUIRED_KEYS[..], &OPTIONAL_KEYS].concat(), elsewhere);
+    let misspelt = reader.check_keys(
+        document,
+        &[&REQUIRED_KEYS[..], &OPTIONAL_KEYS, &conventions::KEYS].concat(),
+        elsewhere,
+    );
     for key in REQUIRED_KEYS {
         if !document.contains_key(key) && !misspelt.contains(&key) {
             reader.refuse::<()>(0..0, format!("the required key {key} is missing"));
@@ -134,9 +166,11 @@ fn study(reader: &mut Reader, document: &DeTable) -> Option<StudyFile> {
     {
         capacity_market(reader, market, &mut study);
     }
-    study.inputs = document
-        .get("inputs")
-        .and_then(|value| reader.path("inputs", value, "inputs folder", Path::is_dir));
+    study.inputs = document.get("inputs").and_then(|value| {
+        reader.path("inputs", value, "inputs folder or workbook", |path| {
+            path.is_dir() || (files::is_workbook(path) && path.is_file())
+        })
+    });
     study.weather_years = document.get("weather_years").and_then(|value| years(reader, value));
     Some(study)
 }

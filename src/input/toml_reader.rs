@@ -66,7 +66,8 @@ impl<'a> Reader<'a> {
             DeValue::Float(number) => number.to_string(),
             _ => return self.mistyped(key, value, "a number"),
         };
-        self.keep(value, cell::number_in(domain, key, &text))
+        let number = cell::sound(text.parse().unwrap_or(f64::NAN), &text);
+        self.keep(value, number.and_then(|number| cell::within(domain, key, number, &text)))
     }
 
     /// The numbers of a list that are sound, each of which is called `each`.

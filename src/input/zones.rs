@@ -41,6 +41,7 @@ pub fn read(
     sheet: &Sheet,
     value_of_lost_load: f64,
     series: &YearSeries,
+    names: &mut Names,
     faults: &mut Faults,
 ) -> (Network, ZoneNames) {
     let table = &sheet.table;
@@ -52,11 +53,10 @@ pub fn read(
     // Any cell of a row that does not fit, or any line of an unclosed quote, may name a zone.
     let cells = table.misfits.iter().flat_map(|row| (0..row.width()).map(|index| row.cell(index)));
     zones.ids.extend(
-        cells.flat_map(|cell| cell.split([',', '\n'])).map(|name| (name.trim().into(), None)),
+        cells.flat_map(|cell| cell.split([',', ';', '\n'])).map(|name| (name.trim().into(), None)),
     );
-    let mut names = Names::default();
     sheet.read(faults, |mut row| {
-        let name = row.new_name("zone", &mut names);
+        let name = row.new_name("zone", names);
         let demand_mw = row.profile("demand_mw", series);
         let own_value = row.optional_number("value_of_lost_load");
         let standard = row.optional_number("reliability_standard_hours");

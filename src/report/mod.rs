@@ -1,6 +1,6 @@
 //! Results to the terminal, CSV, JSON, a page and a workbook. There is no economics here.
 
-mod adequacy;
+pub mod adequacy;
 pub mod book;
 mod chart;
 mod clearing;

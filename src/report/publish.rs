@@ -118,7 +118,7 @@ impl ResultFolder {
                 path.display()
             )));
         }
-        for (name, bytes) in self.derived(weather_year)? {
+        for (name, bytes) in self.derived(weather_year).map_err(|error| self.blame(error))? {
             let (unfinished, path) =
                 (self.path.join(format!(".firmcap-unfinished-{name}")), self.path.join(name));
             let written = save(&unfinished, &bytes)

@@ -104,6 +104,8 @@ pub struct Books {
     pub best: f64,
     /// What demand gains from being served in full. It is kept apart, as it dwarfs every loc.
     pub benefit: f64,
+    /// Sales and purchases that cancel in `energy_revenue`, and yet leave their rounding in it.
+    pub traded: f64,
 }
 
 impl Books {
@@ -114,7 +116,7 @@ impl Books {
 
     /// The size of the sums, against which a difference is judged.
     pub fn turnover(&self) -> f64 {
-        self.energy_revenue.abs() + self.capacity_revenue + self.cost.abs()
+        self.traded + self.energy_revenue.abs() + self.capacity_revenue + self.cost.abs()
     }
 
     /// The profit under the plan; exactly zero at break-even.

@@ -50,25 +50,34 @@ impl<'a> Ledger<'a> {
         let stores = system.stores.par_iter().zip(&dispatch.stores).map(|(store, schedule)| {
             let prices = prices.of(store.zone);
             let best = storage::best_profit(store, periods, prices);
-            books(
-                storage::revenue(periods, schedule, prices),
-                storage::cost(store, periods, schedule),
-                best,
-            )
+            let traded = periods.yearly(|t| prices[t] * schedule.charge_mw[t]);
+            Books {
+                traded,
+                ..books(
+                    storage::revenue(periods, schedule, prices),
+                    storage::cost(store, periods, schedule),
+                    best,
+                )
+            }
         });
         let mut others: Vec<Books> = stores.collect();
         others.extend(system.links().zip(&dispatch.flow_mw).map(|((from, to, line), flow_mw)| {
             let (from, to) = (prices.of(from), prices.of(to));
             let best = link::best_profit(line, periods, from, to);
-            books(
-                link::revenue(periods, flow_mw, from, to),
-                link::cost(line, periods, flow_mw),
-                best,
-            )
+            let traded = periods.yearly(|t| from[t] * flow_mw[t].abs());
+            Books {
+                traded,
+                ..books(
+                    link::revenue(periods, flow_mw, from, to),
+                    link::cost(line, periods, flow_mw),
+                    best,
+                )
+            }
         }));
         others.extend(system.zones().zip(&dispatch.zones).map(|((id, zone), schedule)| Books {
             energy_revenue: demand::revenue(zone, periods, schedule, prices.of(id)),
             capacity_revenue: 0.0,
+            traded: 0.0,
             cost: demand::cost(zone, periods, schedule),
             best: demand::best_profit(zone, periods, prices.of(id)),
             benefit: demand::full_value(zone, periods),

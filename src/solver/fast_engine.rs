@@ -8,13 +8,14 @@ use super::{
 pub struct FastEngine;
 
 impl FastEngine {
+    /// With fewer periods there is little structure in time to use.
+    pub const LEAST_PERIODS: usize = 72;
+
     /// Whether this engine is likely to beat one HiGHS programme.
     pub fn suits(programme: &FlowProgramme) -> bool {
-        /// With fewer periods there is little structure in time to use.
-        const LEAST_PERIODS: usize = 72;
         /// With fewer arcs HiGHS takes only a moment.
         const LEAST_ARCS: usize = 2000;
-        programme.periods() >= LEAST_PERIODS && programme.cost.len() >= LEAST_ARCS
+        programme.periods() >= Self::LEAST_PERIODS && programme.cost.len() >= LEAST_ARCS
     }
 }
 

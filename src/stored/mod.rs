@@ -89,6 +89,18 @@ impl ResultFolder {
         self.parts.iter().find(|part| part.kind == kind)
     }
 
+    /// The `error` of reading these results, after the changed tables that may be its cause.
+    pub(crate) fn blame(&self, error: Error) -> Error {
+        let changed: Vec<Fault> = self.parts.iter().flat_map(Part::changed_tables).collect();
+        match error {
+            Error::Input(faults) => Error::Input([changed, faults].concat()),
+            Error::Usage(why) if !changed.is_empty() => {
+                Error::Input([changed, vec![Fault::new(&self.path, why)]].concat())
+            }
+            other => other,
+        }
+    }
+
     /// The title of the study, or else its name.
     pub(crate) fn title(&self) -> &str {
         let head = &self.parts[0].head;

@@ -22,6 +22,7 @@ pub struct PlanRow {
     pub fixed_cost: f64,
     pub margin: f64,
     pub convex_hull_margin: Option<f64>,
+    pub uncapped_margin: Option<f64>,
 }
 
 impl PlanRow {

@@ -4,7 +4,7 @@ mod adequacy;
 mod agenda;
 mod audit;
 mod designs;
-mod examples;
+mod memory;
 mod offer_book;
 mod options;
 pub mod rebuild;
@@ -20,7 +20,6 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 pub use adequacy::{Adequacy, AdequacyOptions, ZoneAdequacy};
 pub use agenda::{Agenda, PAPER_DESIGNS};
 pub use designs::{Design, Outturn, Redispatch, Replication};
-pub use examples::Example;
 pub use offer_book::{AuctionOptions, AuctionResults, BookAuction, OfferBook};
 pub use options::{Observer, Options, Progress, Solver};
 pub use results::{
@@ -32,7 +31,6 @@ pub use year::targets::Calibration;
 use crate::Error;
 use crate::input::{self, Fault, Input, Settings};
 use crate::solver::FastEngine;
-use crate::system::System;
 use year::Year;
 
 /// A study that has been read and found valid. It displays as a description of its system.
@@ -105,6 +103,11 @@ impl Study {
         &self.input.warnings
     }
 
+    /// Likely slips that leave the study valid, such as costs per kW or a zone without supply.
+    pub fn doubts(&self) -> Vec<Fault> {
+        input::doubts::of(&self.input)
+    }
+
     /// Plans, prices, settles and checks every weather year.
     ///
     /// # Errors
@@ -172,9 +175,7 @@ impl Study {
         threads: usize,
     ) -> Result<Vec<Outcome>, Error> {
         let systems = &self.input.systems;
-        let fitting =
-            MOST_SCHEDULED_VALUES / systems.iter().map(System::scheduled_values).max().unwrap_or(1);
-        let lanes = threads.min(systems.len()).min(fitting.max(1));
+        let lanes = self.lanes(threads);
         let (next, failed) = (AtomicUsize::new(0), AtomicBool::new(false));
         let work = || {
             let mut outcomes = Vec::new();
@@ -208,10 +209,6 @@ impl Study {
         }))
     }
 }
-
-/// Weather years run side by side only while they have this many values to schedule between them.
-/// That is about 6 GB of work, and two years of all Europe.
-const MOST_SCHEDULED_VALUES: usize = 22_000_000;
 
 /// A weather year's position, and how its run went.
 type Outcome = (usize, Result<Run, Error>);

@@ -150,6 +150,8 @@ pub struct Fleet {
     /// What a MW earns above its running costs at marginal prices.
     pub(crate) margin: f64,
     pub(crate) convex_hull_margin: Option<f64>,
+    /// Where the cap cuts any price.
+    pub(crate) uncapped_margin: Option<f64>,
 }
 
 /// One zone under the plan.

@@ -61,6 +61,7 @@ pub fn fleets(
             range: plant.capacity_range(),
             fixed_cost: plant.fixed_cost,
             margin: margin(&prices.marginal),
+            uncapped_margin: prices.uncapped.as_ref().map(margin),
             convex_hull_margin: prices.convex_hull.as_ref().map(margin),
         }
     });

@@ -82,8 +82,9 @@ impl<'a> Witness<'a> {
             .expect(&titles.iter().map(|schedule| schedule.title()).collect::<Vec<_>>())?;
         let series = periods_of(&mut self.dispatch, system, self.part, DISPATCH)?
             .ok_or_else(|| missing(DISPATCH))?;
-        let dispatch =
+        let mut dispatch =
             dispatch(system, plan.iter().map(|row| row.capacity_mw).collect(), series.columns);
+        dispatch.round_capacities(system);
 
         let damaged = |what: &str| {
             Fault::new(

@@ -16,6 +16,8 @@ use std::path::{Path, PathBuf};
 use verdict::Findings;
 pub use verdict::Verification;
 
+use crate::report::adequacy::tables as adequacy_tables;
+use crate::report::run::tables as run_tables;
 use crate::stored::summaries::AdequacySummary;
 use crate::stored::{Kind, Part, ResultFolder};
 use crate::study::rebuild::Check;
@@ -46,7 +48,21 @@ impl ResultFolder {
             }
             Ok(findings)
         });
-        Ok(Verification { title: self.title().into(), parts: parts.collect::<Result<_, Error>>()? })
+        let is_listed = |name: &&str| self.parts.iter().any(|part| part.has(name));
+        let names = [
+            run_tables::TABLES.map(|(name, _)| name).to_vec(),
+            adequacy_tables::TABLES.map(|(name, _)| name).to_vec(),
+        ]
+        .concat();
+        let strays = names
+            .into_iter()
+            .filter(|name| !is_listed(name) && self.path.join(name).exists())
+            .collect();
+        Ok(Verification {
+            strays,
+            title: self.title().into(),
+            parts: parts.collect::<Result<_, Error>>()?,
+        })
     }
 }
 

@@ -48,7 +48,14 @@ pub fn verify(part: &Part, source: &Path, findings: &mut Findings) -> Result<(),
         findings.faults(Check::Prices, prices.changed(&accounts, &rebuilt.run));
         findings.faults(Check::Prices, prices.not_capped(study.input.settings.price_cap));
         findings.made(Check::Bound);
-        rebuilt.failures.into_iter().for_each(|(check, error)| findings.error(check, error));
+        for (check, error) in rebuilt.failures {
+            match (check, error) {
+                (Check::Dispatch, Error::Check(why)) => {
+                    findings.faults(check, [Fault::new(&part.folder.join(DISPATCH), why)])
+                }
+                (check, error) => findings.error(check, error),
+            }
+        }
         if rebuilt.run.status == Status::Optimal
             && rebuilt.run.gap > options.gap + 2.0 * tolerance::GAP
         {

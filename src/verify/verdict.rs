@@ -18,6 +18,8 @@ const MOST_SHOWN: usize = 6;
 pub struct Verification {
     pub(super) title: String,
     pub(super) parts: Vec<Findings>,
+    /// The files in the folder that are named like result tables, but that no summary lists.
+    pub(super) strays: Vec<&'static str>,
 }
 
 /// The findings on the results of one command.
@@ -190,6 +192,12 @@ impl Verification {
     pub fn summary(&self) -> Document {
         let mut document = Document::new(&self.title);
         self.parts.iter().for_each(|part| part.tell(self.holds(), &mut document));
+        if !self.strays.is_empty() {
+            let names = crate::report::words::listed(&self.strays, 6);
+            document
+                .remarks()
+                .warning(format!("NOT CHECKED, as no summary in the folder lists them: {names}."));
+        }
         match self.holds() {
             true => document
                 .remarks()

@@ -136,7 +136,7 @@ fn a_name_is_used_once() {
 fn rows_must_fit_the_header() {
     Case::new("a,1\nb").refused("zones.csv:3:demand_mw", &["this row has 1"]);
     Case::new("a,1,5").refused("zones.csv:2:3", &["decimals"]);
-    Case::new("\"a,1\nb,2").refused("zones.csv:2:demand_mw", &["quote"]);
+    Case::new("\"a,1\nb,2").refused("zones.csv:2:1", &["quote"]);
     Case::new("").refused("zones.csv:1:zone", &["at least one zone"]);
     Case::new("a,1")
         .table("links", "link,from,to,forward_mw,backward_mw\nl,a,a,1,1")

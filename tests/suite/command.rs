@@ -48,8 +48,8 @@ fn a_run_writes_the_documented_files() {
     for (name, header, first_row) in [
         (
             "plan",
-            "plant,zone,technology,existing_mw,built_mw,retired_mw,capacity_mw,energy_mwh,continuous_capacity_mw,unit_mw,least_mw,most_mw,fixed_cost,margin,convex_hull_margin",
-            "gas,z,OCGT,0,300,0,300,250,,100,0,1000,50,0,50",
+            "plant,zone,technology,existing_mw,built_mw,retired_mw,capacity_mw,energy_mwh,continuous_capacity_mw,unit_mw,least_mw,most_mw,fixed_cost,margin,convex_hull_margin,uncapped_margin",
+            "gas,z,OCGT,0,300,0,300,250,,100,0,1000,50,0,50,",
         ),
         ("prices_marginal", "period,z", "1,10"),
         ("prices_convex_hull", "period,z", "1,60"),

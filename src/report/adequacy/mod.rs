@@ -1,7 +1,7 @@
 //! The results of an assessment of adequacy. They can share a folder with those of a run.
 
 mod summary;
-mod tables;
+pub mod tables;
 
 use std::path::Path;
 

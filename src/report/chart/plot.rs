@@ -188,8 +188,8 @@ impl Pen<'_, '_> {
             (-half - 4, -line),
             (half + 4, line),
             (-half - 4, line),
-            (half + 12, 0),
             (half + 4, -2 * line),
+            (half + 12, 0),
         ];
         let is_clear = |&(x, y): &(i32, i32)| {
             let (across, down) = &self.frame;

@@ -38,7 +38,7 @@ pub fn add(scenarios: &[Scenario], f: &mut Document) {
             ("consumer_cost", "", "What consumers pay"),
             ("consumer_cost", "capacity_market", "What the capacity market costs consumers"),
             ("loc", "", "The lost opportunity"),
-            ("loc", "capacity_market", "The lost opportunity with that market"),
+            ("loc", "capacity_market", "The lost opportunity with the capacity market"),
             ("lole_hours", "", "The loss-of-load expectation"),
         ] {
             let Some((from, to)) =

@@ -83,8 +83,9 @@ impl Comparison {
             .find(|names| distinct(names.iter()).len() == names.len())
             .or(names.last())
             .unwrap_or_default();
-        let scenarios =
-            names.into_iter().zip(folders).map(|(name, folder)| Scenario::read(name, folder));
+        let scenarios = names.into_iter().zip(folders).map(|(name, folder)| {
+            Scenario::read(name, folder).map_err(|fault| folder.blame(fault.into()))
+        });
         Ok(Self { scenarios: scenarios.collect::<Result<_, _>>()? })
     }
 

@@ -8,6 +8,7 @@ use super::words::{in_year, scheme_name};
 use crate::Error;
 use crate::input::{did_you_mean, nearest, quoted};
 use crate::stored::rows::{AccountRow, AuctionRow, OfferRow};
+use crate::stored::summaries::BookSummary;
 use crate::stored::{Kind, Part, ResultFolder, StoredRun, distinct};
 
 impl ResultFolder {
@@ -23,6 +24,10 @@ impl ResultFolder {
         participant: &str,
         weather_year: Option<&str>,
     ) -> Result<Document, Error> {
+        self.explained(participant, weather_year).map_err(|error| self.blame(error))
+    }
+
+    fn explained(&self, participant: &str, weather_year: Option<&str>) -> Result<Document, Error> {
         let part = &self.parts[0];
         let mut document = Document::new(format!("{participant}, in {}", self.title()));
         match (part.kind, weather_year) {
@@ -143,7 +148,7 @@ fn of_run(
 fn other(run: &StoredRun, account: &AccountRow, units: &Units, section: &mut Section) {
     section.text(match account.kind.as_str() {
         "storage" => format!("The plan takes it as given. At marginal prices it sells for {} more than it buys.", units.a_year(account.energy_revenue)),
-        "demand" => format!("At marginal prices they pay {}. Their profit is what the energy is worth at the value of lost load, less that bill.", units.a_year(-account.energy_revenue)),
+        "demand" => format!("At marginal prices they pay {}. Their profit is what the energy is worth at the value of lost load, less that bill. What they pay for capacity is not in these accounts.", units.a_year(-account.energy_revenue)),
         _ => format!("The plan takes it as given. The difference between the marginal prices at its ends earns it {}.", units.a_year(account.energy_revenue)),
     });
     let why = if run.part.has("prices_uncapped.csv") {
@@ -179,7 +184,17 @@ fn offer(part: &Part, name: &str, f: &mut Document) -> Result<(), Error> {
         quantity(offer.accepted_mw),
         amount(offer.payment)
     ));
+    let settings = part.summary::<BookSummary>()?.settings;
+    let mut is_kept_out = false;
     for auction in auctions.iter().filter(|auction| auction.zone == offer.zone) {
+        if settings.price == "pay_as_bid" {
+            section.text(format!(
+                "Each offer is paid its own price, which comes to {} per MW on average.",
+                grouped(auction.price, 2)
+            ));
+            continue;
+        }
+        is_kept_out = offer.accepted_mw == 0.0 && offer.price < auction.price;
         let setter = if auction.price_set_by == name { ", and this offer sets it" } else { "" };
         section
             .text(format!("The auction's price is {} per MW{setter}.", grouped(auction.price, 2)));
@@ -188,7 +203,9 @@ fn offer(part: &Part, name: &str, f: &mut Document) -> Result<(), Error> {
     section.text(match offer {
         OfferRow { accepted_at_a_loss: true, .. } => format!("It is accepted below its own price, because the best set of whole offers includes it. That costs it {loc}."),
         OfferRow { rejected_at_a_profit: true, .. } => format!("It would gain at that price, but the best set of whole offers does without it. It forgoes {loc}."),
-        _ => "It has no lost opportunity: with any offers that it is tied to, it would choose the same.".into(),
+        _ if settings.price_cap.is_some_and(|cap| offer.price > cap) => "It asks more than the price cap, and so takes no part.".into(),
+        _ if is_kept_out => "It asks less than that, but is linked to an offer that is rejected, or shares an exclusive group with one that is accepted. Together they would choose the same.".into(),
+        _ => "It has no lost opportunity of its own.".into(),
     });
     Ok(())
 }

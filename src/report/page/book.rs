@@ -46,7 +46,11 @@ impl Book {
             short.map(|auction| format!("{} MW{}", quantity(auction.shortfall_mw), place(auction))),
             6,
         );
-        if !short.is_empty() {
+        if !short.is_empty() && self.summary.settings.demand != "fixed" {
+            section.text(format!(
+                "At these prices the demand curve buys less than the target, by {short}."
+            ));
+        } else if !short.is_empty() {
             section.warning(format!("The target is missed by {short}."));
         }
         let prices = self.auctions.iter().map(|auction| {

@@ -201,8 +201,16 @@ fn market(view: &View, section: &mut Section) -> Result<(), Error> {
             }
             name => format!("The design {name}"),
         };
+        let paid = run.total(scheme, |row| row.capacity_revenue);
+        let is_for_the_plan = (paid - bill).abs() <= 1e-6 * paid.max(bill);
         let bill = if bill > 0.0 { units.a_year(bill) } else { "nothing".into() };
         let mut text = format!("{subject} costs consumers {bill}, and {effect}.");
+        if !is_for_the_plan {
+            text += &format!(
+                " That cost is for what clears; that effect supposes that the plan's fleet is paid instead, which would take {}.",
+                amount(paid)
+            );
+        }
         let auctions: Vec<_> = run.auctions.iter().filter(|row| row.scheme == scheme).collect();
         for (count, what) in [
             (

@@ -109,10 +109,18 @@ fn spread(view: &View, f: &mut Document) -> Result<(), Error> {
         ("Lost opportunity with the capacity market", money, LOC, &loc("capacity_market")),
     ];
     for (title, unit, colour, figure) in panels {
+        // The axis may count in thousands, where a label does not.
+        let label = |value| {
+            format!(
+                "{} {}",
+                amount(value),
+                if unit == money { "" } else { unit.trim_end_matches("/year") }
+            )
+        };
         let rows = run
             .years()
             .iter()
-            .map(|each| Row::of(each.year(), figure(each), colour, amount(figure(each))));
+            .map(|each| Row::of(each.year(), figure(each), colour, label(figure(each))));
         bars::add(&mut picture, title, ("", unit), &rows.collect::<Vec<_>>())?;
     }
     f.section("The spread across weather years")

@@ -241,7 +241,7 @@ impl<'a> Assessment<'a> {
                     &row.weather_year,
                     figure(row).value.unwrap_or_default(),
                     LOST_LOAD,
-                    figure(row),
+                    format!("{} {}", figure(row), unit.trim_end_matches("/year")),
                 )
             });
             bars::add(&mut picture, title, ("", unit), &rows.collect::<Vec<_>>())?;

@@ -77,7 +77,7 @@ fn zones_of(runs: &[Run]) -> impl Iterator<Item = (&Run, &Zone)> {
 fn plan(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
     let sizes = ["existing_mw", "built_mw", "retired_mw", "capacity_mw", "energy_mwh"];
     let choice = ["continuous_capacity_mw", "unit_mw", "least_mw", "most_mw"];
-    let money = ["fixed_cost", "margin", "convex_hull_margin"];
+    let money = ["fixed_cost", "margin", "convex_hull_margin", "uncapped_margin"];
     sheet.header([&["plant", "zone", "technology"][..], &sizes, &choice, &money].concat())?;
     for run in runs {
         for fleet in &run.plan {
@@ -90,7 +90,12 @@ fn plan(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
                 fleet.energy_mwh,
             ];
             let range = [fleet.range.least_mw, fleet.range.most_mw].map(Some);
-            let money = [Some(fleet.fixed_cost), Some(fleet.margin), fleet.convex_hull_margin];
+            let money = [
+                Some(fleet.fixed_cost),
+                Some(fleet.margin),
+                fleet.convex_hull_margin,
+                fleet.uncapped_margin,
+            ];
             let rest =
                 [fleet.continuous_capacity_mw, fleet.unit_mw].into_iter().chain(range).chain(money);
             sheet.row(

@@ -70,7 +70,7 @@ impl<'a> Year<'a> {
         let system = self.system;
         let mut dispatch = formulation.dispatch(&plan.solution);
         dispatch::shortage::share(system, &mut dispatch);
-        dispatch.round();
+        dispatch.round(system);
         let mut audit = Audit::of_plan(system, &dispatch)?;
         let total_cost: f64 = dispatch.costs(system).sum();
 

@@ -38,9 +38,9 @@ fn a_lump_that_is_needed_but_not_paid_for() {
         "gas",
         &[
             "It is built: 300 of at most 1,000 MW",
-            "earns 0 money a year",
+            "can earn 0 money a year",
             "fixed cost of 50",
-            "convex-hull prices it earns 50",
+            "convex-hull prices it can earn 50",
             "a unit less would cost",
             shortfall,
         ],
@@ -66,7 +66,7 @@ fn a_lump_that_would_pay_but_is_not_built() {
         "gas",
         &[
             "It is built: 200",
-            "earns 990",
+            "can earn 990",
             "a whole unit more would lower those prices",
             "hold 1,000 MW instead of 200",
             "752,000 of foregone profit",
@@ -90,7 +90,7 @@ fn a_divisible_plant_under_a_cap() {
     tells(
         &case,
         "gas",
-        &["earns 30 money", "the price cap withholds", "lost opportunity of 2,000"],
+        &["can earn 30 money", "the price cap withholds", "lost opportunity of 2,000"],
     );
 }
 
@@ -100,4 +100,26 @@ fn an_offer_that_is_passed_over() {
     succeeds(&case, "auction book.csv --target 100 --out o");
     tells(&case, "small", &["accepts 0 MW", "It forgoes 120"]);
     tells(&case, "large", &["pays it 1,200", "this offer sets it", "no lost opportunity"]);
+}
+
+#[test]
+fn a_cap_or_a_stop_is_not_blamed_on_lumps() {
+    let candidates =
+        "plant,zone,unit_mw,max_build_mw,fixed_cost,marginal_cost\ngas,z,100,200,200,10";
+    let case = Case::new("z,203").settings("price_cap = 100").table("candidates", candidates);
+    succeeds(&case, "run study.toml --out o");
+    tells(&case, "gas", &["can earn 90", "the price cap withholds"]);
+    assert_eq!(firmcap(case.folder(), "run study.toml --out o --time-limit 0").0, 3);
+    tells(&case, "gas", &["the search stopped early"]);
+}
+
+#[test]
+fn an_offer_that_the_cap_or_its_link_keeps_out() {
+    let case = Case::new("")
+        .file("book.csv", "offer,mw,price,linked_to\na,5,10,\ndear,5,90,\nchild,5,1,dear");
+    succeeds(&case, "auction book.csv --target 10 --price-cap 50 --out o");
+    tells(&case, "dear", &["more than the price cap"]);
+    tells(&case, "child", &["linked to an offer that is rejected"]);
+    succeeds(&case, "auction book.csv --target 15 --price pay_as_bid --out o");
+    tells(&case, "dear", &["pays it 450", "its own price, which comes to 33.67"]);
 }

@@ -120,6 +120,8 @@ fn every_command_has_examples_in_its_help_and_is_completed() {
         "check",
         "example",
         "completions",
+        "import",
+        "export",
     ] {
         assert!(
             succeeds(&case, &format!("{command} --help"))

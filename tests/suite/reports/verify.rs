@@ -83,6 +83,10 @@ fn random_systems_are_reported_explained_and_verified() {
         assert!(verification.holds(), "seed {seed}: {verification}");
         for account in &results.runs[0].settlements[0].accounts {
             let text = folder.explain(&account.participant, None).unwrap().to_string();
+            assert!(
+                !(account.lost.loc > 0.0 && account.lost.loc < 1e-8),
+                "seed {seed}: {account:?}"
+            );
             assert!(!text.contains("NaN") && !text.contains("inf "), "seed {seed}: {text}");
         }
     }
@@ -206,4 +210,23 @@ fn a_book_is_cleared_again() {
         &forged(&case, "offers.csv", changed(2, "price", |price| price + 1.0)),
         &["column price", "\"small\""],
     );
+}
+
+#[test]
+fn tables_that_no_summary_lists_are_named() {
+    let case = assessed(PLAIN);
+    fs::remove_file(case.path("o/summary.json")).unwrap();
+    names(&succeeds(&case, "verify o"), &["NOT CHECKED", "plan.csv"]);
+}
+
+#[test]
+fn inputs_with_more_digits_than_results_change_no_capacity() {
+    let plants = "plant,zone,capacity_mw,max_retire_mw,fixed_cost,marginal_cost\n\
+        given,z,35.188601849539657,0,0,1.2345678901234567\nkept,z,50.134739441058921,9.1234567890123456,1,2\ngone,z,27.523011290849707,7.7777777777777779,5000,3";
+    let case = Case::new("z,200").table("plants", plants);
+    let changes: Vec<_> =
+        case.run().plan.iter().map(|fleet| (fleet.built_mw, fleet.retired_mw > 0.0)).collect();
+    assert_eq!(changes, [(0.0, false), (0.0, false), (0.0, true)]);
+    succeeds(&case, "run study.toml --out o");
+    succeeds(&case, "verify o");
 }

@@ -1,10 +1,10 @@
 //! The example studies, embedded in the library.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use include_dir::{Dir, File, include_dir};
 
+use super::{new_files, template};
 use crate::Error;
 use crate::input::quoted;
 
@@ -56,33 +56,48 @@ impl Example {
     /// [`Error::Usage`], before anything is written, if one of the files is there with other
     /// contents. [`Error::Write`] if one cannot be written.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<PathBuf, Error> {
-        let folder = folder.as_ref();
+        let inputs = folder.as_ref().join("inputs").join(self.name());
+        let tables =
+            self.tables().into_iter().map(|(path, bytes)| (inputs.join(path), bytes.to_vec()));
+        self.write_with(folder.as_ref(), self.study_file.contents().into(), tables.collect())
+    }
+
+    /// As [`Example::write`], with the inputs as one workbook, `inputs/NAME.xlsx`. It has every table
+    /// and column, and so serves as a template.
+    ///
+    /// # Errors
+    /// As [`Example::write`].
+    pub fn write_as_workbook(&self, folder: impl AsRef<Path>) -> Result<PathBuf, Error> {
+        let inputs = format!("inputs/{}", self.name());
+        let path = folder.as_ref().join(format!("{inputs}.xlsx"));
+        let workbook = template::of(&self.tables())
+            .map_err(|error| Error::writing(&path)(std::io::Error::other(error)))?;
+        let study = String::from_utf8_lossy(self.study_file.contents())
+            .replace(&format!("{inputs}\""), &format!("{inputs}.xlsx\""));
+        self.write_with(folder.as_ref(), study.into_bytes(), vec![(path, workbook)])
+    }
+
+    fn write_with(
+        &self,
+        folder: &Path,
+        study: Vec<u8>,
+        mut files: Vec<(PathBuf, Vec<u8>)>,
+    ) -> Result<PathBuf, Error> {
         let study_path = folder.join("models").join(self.study_file.path());
-        let mut files = vec![(study_path.clone(), self.study_file.contents())];
-        let mut folders: Vec<&Dir> = INPUTS.get_dir(self.name()).into_iter().collect();
-        while let Some(inputs) = folders.pop() {
-            folders.extend(inputs.dirs());
-            files.extend(
-                inputs
-                    .files()
-                    .map(|file| (folder.join("inputs").join(file.path()), file.contents())),
-            );
+        files.push((study_path.clone(), study));
+        new_files::write(files).map(|()| study_path)
+    }
+
+    /// Each table, with its path within the inputs folder.
+    fn tables(&self) -> Vec<(&'static Path, &'static [u8])> {
+        let (mut tables, mut folders) = (Vec::new(), Vec::from_iter(INPUTS.get_dir(self.name())));
+        while let Some(folder) = folders.pop() {
+            folders.extend(folder.dirs());
+            tables.extend(folder.files().filter_map(|file| {
+                Some((file.path().strip_prefix(self.name()).ok()?, file.contents()))
+            }));
         }
-        let differs =
-            |(path, contents): &&(PathBuf, &[u8])| fs::read(path).is_ok_and(|old| old != *contents);
-        if let Some((path, _)) = files.iter().find(differs) {
-            let path = path.display();
-            return Err(Error::Usage(format!(
-                "{path} is there with other contents; choose another folder"
-            )));
-        }
-        for (path, contents) in files.into_iter().filter(|(path, _)| !path.is_file()) {
-            let written = path
-                .parent()
-                .map_or(Ok(()), fs::create_dir_all)
-                .and_then(|()| fs::write(&path, contents));
-            written.map_err(Error::writing(&path))?;
-        }
-        Ok(study_path)
+        tables.sort();
+        tables
     }
 }

@@ -1,0 +1,52 @@
+//! `firmcap import`.
+
+use std::path::PathBuf;
+
+use firmcap::{Error, ImportOptions, Study};
+
+use super::Exit;
+use super::output::{warn, wrote_a_study};
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  firmcap import pypsa networks/elec
+  firmcap import pypsa networks/elec --accept impedances,losses --out my-study")]
+pub struct Arguments {
+    /// What wrote the folder
+    #[arg(value_parser = ["pypsa"])]
+    tool: String,
+    /// The CSV folder of a network, or a folder that has one for each weather year
+    folder: PathBuf,
+    /// Where to put the study's models/ and inputs/ folders [default: here]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// The name of the study [default: the folder's]
+    #[arg(long)]
+    name: Option<String>,
+    /// Make these approximations, which a refusal names and explains, or all of them
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    accept: Vec<String>,
+    /// Per MWh [default: so high that no load is worth losing]
+    #[arg(long, value_name = "PRICE", allow_negative_numbers = true)]
+    value_of_lost_load: Option<f64>,
+}
+
+pub fn run(arguments: Arguments) -> Result<Exit, Error> {
+    let mut options = ImportOptions::default();
+    options.accepted = arguments.accept;
+    options.name = arguments.name;
+    options.value_of_lost_load = arguments.value_of_lost_load;
+    let imported =
+        Study::import_pypsa(arguments.folder, arguments.out.unwrap_or_default(), &options)?;
+    warn(&imported.approximations);
+    let how = if imported.approximations.is_empty() {
+        "exactly"
+    } else {
+        "with the approximations above"
+    };
+    Ok(wrote_a_study(
+        &format!("Imported {how}. Unlike the network, the study may lose load.\n"),
+        &imported.study_file,
+    ))
+}

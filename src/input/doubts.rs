@@ -1,0 +1,97 @@
+//! Likely slips in a study that is valid.
+
+use super::Input;
+use super::fault::{Fault, quoted};
+use crate::system::{Plant, PlantKind, System};
+
+/// Per MW and year. No real plant costs less, and none costs as much per kW.
+const LEAST_FIXED_COST: f64 = 1000.0;
+/// A year of 52 weeks to a leap year, with some room for rounded weights.
+const YEAR_HOURS: std::ops::RangeInclusive<f64> = 8650.0..=8870.0;
+
+/// The doubts about any weather year.
+pub fn of(input: &Input) -> Vec<Fault> {
+    let system = &input.systems[0];
+    let mut doubts = costs(input, system);
+    for (id, zone) in system.zones() {
+        let is_supplied = |system: &System| {
+            let mut links = system.links();
+            system
+                .plants_in(id)
+                .any(|(_, plant)| plant.continuous_range().most_mw * plant.availability.max() > 0.0)
+                || system
+                    .stores
+                    .iter()
+                    .any(|store| store.zone == id && store.discharge_mw.max() > 0.0)
+                || links.any(|(from, to, link)| {
+                    (to == id && link.forward_mw.max() > 0.0)
+                        || (from == id && link.backward_mw.max() > 0.0)
+                })
+        };
+        if input
+            .systems
+            .iter()
+            .any(|system| system.network[id].demand_mw.max() > 0.0 && !is_supplied(system))
+        {
+            let message = format!(
+                "{} has demand, but no plant, store or link to meet it",
+                quoted(&zone.name)
+            );
+            doubts.push(
+                input
+                    .places
+                    .zones
+                    .fault(&zone.name, "demand_mw", message)
+                    .help("all of it will be lost load"),
+            );
+        }
+    }
+    doubts
+}
+
+fn costs(input: &Input, system: &System) -> Vec<Fault> {
+    let (hours, mut doubts) = (system.periods.yearly_hours(), Vec::new());
+    let at =
+        |plant: &Plant, column, message| input.places.plants.fault(&plant.name, column, message);
+    if let Some(plant) = system
+        .plants
+        .iter()
+        .find(|plant| plant.fixed_cost >= LEAST_FIXED_COST && !YEAR_HOURS.contains(&hours))
+    {
+        let message =
+            format!("fixed costs are for a year, but the periods stand for {} h", hours as f32);
+        doubts.push(
+            at(plant, "fixed_cost", message)
+                .help("in periods.csv, make hours x weight add up to 8760"),
+        );
+    }
+    // Textbook cases of an hour or two have small costs on purpose.
+    let is_real = hours >= 1000.0;
+    let is_cheap = |plant: &&Plant| {
+        let least = if matches!(plant.kind, PlantKind::Candidate { .. }) {
+            LEAST_FIXED_COST
+        } else {
+            LEAST_FIXED_COST / 2.0
+        };
+        is_real && plant.fixed_cost > 0.0 && plant.fixed_cost < least
+    };
+    let cheap: Vec<&Plant> = system.plants.iter().filter(is_cheap).collect();
+    if let [first, others @ ..] = &cheap[..] {
+        let more = if others.is_empty() {
+            String::new()
+        } else {
+            format!(", as do those of {} more", others.len())
+        };
+        let message = format!("a fixed cost of {} looks like one per kW{more}", first.fixed_cost);
+        doubts.push(at(first, "fixed_cost", message).help("it is per MW and year"));
+    }
+    let dearest =
+        system.plants.iter().max_by(|a, b| a.marginal_cost.max().total_cmp(&b.marginal_cost.max()));
+    if let Some(plant) = dearest.filter(|plant| {
+        is_real && plant.marginal_cost.max() > 0.0 && plant.marginal_cost.max() < 1.0
+    }) {
+        let message = "every marginal cost is below 1, and looks like one per kWh".into();
+        doubts.push(at(plant, "marginal_cost", message).help("it is per MWh"));
+    }
+    doubts
+}

@@ -1,0 +1,31 @@
+//! The most that firmcap reads. Each limit is far above real use, and is checked before the memory
+//! is taken.
+
+/// Of one file, or of all that it unpacks to. A year of hourly series for all Europe takes 12 MB.
+pub const FILE_BYTES: u64 = 1 << 30;
+pub const LINE_BYTES: usize = 1 << 24;
+pub const CELL_BYTES: usize = 100_000;
+pub const COLUMNS: usize = 100_000;
+/// Of any table, and so of periods and of offers.
+pub const ROWS: usize = 1_000_000;
+/// Of one table.
+pub const CELLS: usize = 200_000_000;
+pub const WEATHER_YEARS: usize = 1000;
+/// Periods times zones, links, fleets and stores, in one weather year. All Europe has 7 million.
+pub const ASSET_PERIODS: usize = 1_000_000_000;
+/// No more errors than these are shown, nor more warnings.
+pub const ERRORS: usize = 200;
+
+/// The most rows of the table with this name.
+pub fn rows_of(table: &str) -> usize {
+    match table {
+        "zones" | "storage" => 10_000,
+        "links" | "plants" | "candidates" => 100_000,
+        _ => ROWS,
+    }
+}
+
+/// The message for something of which there are more than `limit`.
+pub fn passed(what: &str, limit: usize) -> String {
+    format!("there are more than {limit} {what}, which is the limit")
+}

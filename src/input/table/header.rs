@@ -1,0 +1,129 @@
+//! Where a table begins: below any titles, and after any empty columns.
+
+use std::path::Path;
+
+use super::Record;
+use crate::input::fault::{Fault, Faults};
+use crate::input::limits;
+use crate::input::number::Reading;
+use crate::input::schema::Schema;
+use crate::input::timestamp::{self, Order};
+
+/// The header is looked for below at most this many rows with text.
+pub const MOST_TITLES: usize = 20;
+
+/// What kind of table is expected.
+#[derive(Clone, Copy, Debug)]
+pub enum Layout {
+    /// One with known columns.
+    Of(Schema),
+    /// Labels of periods, and then columns of numbers.
+    Series,
+    /// One that a program wrote: the header is the first row, and the cells are left as they are.
+    Plain,
+}
+
+impl Layout {
+    pub(super) fn most_rows(self) -> usize {
+        if let Self::Of(schema) = self { limits::rows_of(schema.name) } else { limits::ROWS }
+    }
+}
+
+/// Takes the header and the titles above it from `rows`.
+pub fn take(
+    rows: &mut Vec<Record>,
+    layout: Layout,
+    path: &Path,
+    faults: &mut Faults,
+) -> Option<Record> {
+    let top = &rows[..rows.len().min(MOST_TITLES + 1)];
+    let position = match layout {
+        Layout::Plain => 0,
+        Layout::Series => below_titles(top),
+        Layout::Of(schema) => {
+            let known = |row: &Record| {
+                row.filled().filter(|&index| schema.column(row.cell(index)).is_some()).count()
+            };
+            let best = top
+                .iter()
+                .map(known)
+                .enumerate()
+                .min_by_key(|(_, known)| std::cmp::Reverse(*known));
+            best.filter(|(_, known)| *known > 0)
+                .map_or_else(|| below_titles(top), |(position, _)| position)
+        }
+    };
+    let mut above: Vec<Record> = rows.drain(..rows.len().min(position + 1)).collect();
+    let header = above.pop()?;
+    // Only a row that is as full as the header could be taken for one of the table's.
+    for row in above.iter().filter(|row| {
+        row.filled().count() > 1
+            && (has_figures(row) || row.filled().count() >= header.filled().count())
+    }) {
+        let fault = Fault::new(
+            path,
+            format!("this row is ignored, as the header is on line {}", header.line),
+        );
+        faults.warn(fault.on_line(row.line).in_column(1));
+    }
+    Some(header)
+}
+
+fn is_time(text: &str) -> bool {
+    [Order::DayFirst, Order::MonthFirst]
+        .into_iter()
+        .any(|order| timestamp::parse(text, order).is_some())
+}
+
+fn is_figure(text: &str) -> bool {
+    Reading::of(text) != Reading::NoNumber || is_time(text)
+}
+
+fn has_figures(row: &Record) -> bool {
+    row.filled().any(|index| is_figure(row.cell(index)))
+}
+
+/// The position of the first row that is no title. A title is a lone cell of words above a wider
+/// row, or stands above a row of words that is wider or is set off from it.
+fn below_titles(rows: &[Record]) -> usize {
+    let is_title = |position: usize| {
+        let (row, count) = (&rows[position], rows[position].filled().count());
+        let Some(wide) = rows[position + 1..].iter().find(|row| row.filled().count() > 1) else {
+            return false;
+        };
+        let (start, is_words) = (row.filled().next(), !has_figures(wide));
+        let is_a_label =
+            |row: &Record| row.filled().next().is_some_and(|first| is_figure(row.cell(first)));
+        match count {
+            1 => (is_words || start <= wide.filled().next()) && !is_a_label(wide),
+            _ if is_a_label(row) => false,
+            _ => is_words && (wide.filled().count() > count || wide.line > row.line + 1),
+        }
+    };
+    (0..rows.len()).find(|&position| !is_title(position)).unwrap_or(0)
+}
+
+/// The first column that is neither empty, nor a nameless count of the rows as data frames write it.
+pub fn first_column(header: &Record, rows: &[Record], layout: Layout) -> usize {
+    let first =
+        rows.iter().chain([header]).filter_map(|row| row.filled().next()).min().unwrap_or(0);
+    let counts_from = |start: usize| {
+        rows.iter().zip(start..).all(|(row, number)| row.cell(first).parse() == Ok(number))
+    };
+    let has_other_labels = || {
+        rows.first().is_some_and(|row| is_time(row.cell(first + 1)))
+            || header.cell(first + 1).eq_ignore_ascii_case("period")
+    };
+    let is_a_count = || header.cell(first).is_empty() && (counts_from(0) || counts_from(1));
+    match layout {
+        Layout::Plain => 0,
+        Layout::Series => first + usize::from(is_a_count() && has_other_labels()),
+        Layout::Of(_) => first + usize::from(is_a_count()),
+    }
+}
+
+/// The `first` column labels the periods, unless it holds no times and another is named `period`.
+pub fn labels_column(header: &Record, rows: &[Record], first: usize) -> usize {
+    let named = header.filled().find(|&index| header.cell(index).eq_ignore_ascii_case("period"));
+    named.filter(|_| !rows.first().is_some_and(|row| is_time(row.cell(first)))).unwrap_or(first)
+}

@@ -1,0 +1,150 @@
+//! The sheets of an .xlsx workbook, as tables.
+
+use std::io::{self, Cursor, Read};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
+
+use calamine::{DataRef, Reader, Xlsx};
+use csv::StringRecord;
+
+use super::{Layout, Record, Records, Table};
+use crate::input::fault::{Fault, Faults, quoted};
+use crate::input::files::Files;
+use crate::input::{decoding, limits};
+
+pub struct Workbook {
+    path: PathBuf,
+    xlsx: Xlsx<Cursor<Vec<u8>>>,
+}
+
+impl Workbook {
+    pub fn open(path: &Path, files: &mut Files) -> Result<Self, Fault> {
+        let bytes = files.bytes(path)?;
+        let mut archive = guarded(path, || zip::ZipArchive::new(Cursor::new(&bytes)))?;
+        // The sizes that an archive states need not be true.
+        let mut left = limits::FILE_BYTES;
+        for index in 0..archive.len() {
+            let size = guarded(path, || {
+                io::copy(&mut archive.by_index(index)?.take(left + 1), &mut io::sink())
+            })?;
+            left = left.checked_sub(size).ok_or_else(|| {
+                Fault::new(
+                    path,
+                    limits::passed("bytes in it, unpacked", limits::FILE_BYTES as usize),
+                )
+            })?;
+        }
+        Ok(Self { path: path.into(), xlsx: guarded(path, || Xlsx::new(Cursor::new(bytes)))? })
+    }
+
+    pub fn sheets(&self) -> Vec<String> {
+        self.xlsx.sheet_names()
+    }
+
+    /// How messages name a sheet.
+    pub fn path_of(&self, sheet: &str) -> PathBuf {
+        format!("{}[{sheet}]", self.path.display()).into()
+    }
+
+    /// The sheet that has the name of the table, or else the only one.
+    pub(super) fn sheet_for(&self, layout: Layout) -> Result<String, Fault> {
+        let (sheets, wanted) =
+            (self.sheets(), if let Layout::Of(schema) = layout { schema.name } else { "series" });
+        let named = sheets.iter().find(|sheet| sheet.trim().eq_ignore_ascii_case(wanted));
+        let missing = || {
+            Fault::new(
+                &self.path,
+                format!("this workbook has several sheets, and none is named {}", quoted(wanted)),
+            )
+        };
+        named.or(sheets.first().filter(|_| sheets.len() == 1)).cloned().ok_or_else(missing)
+    }
+
+    /// The table on a sheet. Numbers that are typed as text are read as those of a CSV file.
+    pub fn table(
+        &mut self,
+        sheet: &str,
+        layout: Layout,
+        files: &mut Files,
+        faults: &mut Faults,
+    ) -> Option<Table> {
+        let path = self.path_of(sheet);
+        let records = faults.keep(self.records(sheet, Records::new(&path, layout)))?;
+        Table::new(records, b',', layout, files, faults)
+    }
+
+    fn records<'a>(&mut self, sheet: &str, mut records: Records<'a>) -> Result<Records<'a>, Fault> {
+        let (path, xlsx) = (records.path, &mut self.xlsx);
+        let mut cells = guarded(path, move || xlsx.worksheet_cells_reader(sheet))?;
+        let mut row = Record { line: 0, cells: StringRecord::new() };
+        while let Some(cell) = guarded(path, || cells.next_cell_with_formula())? {
+            let (line, column) = (cell.pos.0 as usize + 1, cell.pos.1 as usize);
+            let fault =
+                |message: &str| Fault::new(path, message).on_line(line).in_column(column + 1);
+            if cell.value == DataRef::Empty && cell.formula.is_some() {
+                return Err(fault("this formula has no stored value")
+                    .help("open the workbook in a spreadsheet, and save it"));
+            } else if cell.value == DataRef::Empty {
+                continue;
+            } else if (line, column) < (row.line, row.width()) || column >= limits::COLUMNS {
+                return Err(fault("this sheet is damaged: its cells are out of order"));
+            } else if line > row.line {
+                records.push(std::mem::replace(
+                    &mut row,
+                    Record { line, cells: StringRecord::new() },
+                ))?;
+            }
+            (row.width()..column).for_each(|_| row.cells.push_field(""));
+            let text = text(&cell.value);
+            if text.len() > limits::CELL_BYTES || row.cells.as_slice().len() > limits::LINE_BYTES {
+                return Err(fault(&limits::passed("bytes in this cell", limits::CELL_BYTES)));
+            }
+            row.cells.push_field(&text);
+        }
+        records.push(row)?;
+        // A sheet stores no empty cell, so no row of it is short.
+        let width = records.rows.iter().map(Record::width).max().unwrap_or(0);
+        if width * records.rows.len() > limits::CELLS {
+            return Err(Fault::new(path, limits::passed("cells in this table", limits::CELLS)));
+        }
+        records
+            .rows
+            .iter_mut()
+            .for_each(|row| (row.width()..width).for_each(|_| row.cells.push_field("")));
+        Ok(records)
+    }
+}
+
+fn text(value: &DataRef) -> String {
+    match value {
+        DataRef::Int(number) => number.to_string(),
+        DataRef::Float(number) => number.to_string(),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+            decoding::composed(text.clone())
+        }
+        DataRef::SharedString(text) => decoding::composed(text.to_string()),
+        DataRef::Bool(flag) => flag.to_string(),
+        // A date that was filled down a column drifts by milliseconds.
+        DataRef::DateTime(time) if time.is_datetime() && (1.0..3e6).contains(&time.as_f64()) => {
+            let (year, month, day, hour, minute, second, milli) = time.to_ymd_hms_milli();
+            let date = chrono::NaiveDate::from_ymd_opt(year.into(), month.into(), day.into());
+            let exact =
+                date.and_then(|date| date.and_hms_opt(hour.into(), minute.into(), second.into()));
+            exact.map_or(time.as_f64().to_string(), |exact| {
+                (exact + chrono::TimeDelta::seconds((milli >= 500).into())).to_string()
+            })
+        }
+        DataRef::DateTime(time) => format!("the time {}", time.as_f64()),
+        DataRef::Error(error) => error.to_string(),
+        DataRef::Empty => String::new(),
+    }
+}
+
+/// What a library makes of a workbook, with its errors and panics as faults.
+fn guarded<T, E: ToString>(path: &Path, read: impl FnOnce() -> Result<T, E>) -> Result<T, Fault> {
+    let outcome = catch_unwind(AssertUnwindSafe(|| read().map_err(|error| error.to_string())));
+    outcome.unwrap_or_else(|_| Err("it is damaged".into())).map_err(|why| {
+        Fault::new(path, format!("this cannot be read as a workbook: {why}"))
+            .help("save it as .xlsx, without a password")
+    })
+}

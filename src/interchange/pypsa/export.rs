@@ -1,0 +1,447 @@
+//! A study as networks whose least objective is its total cost.
+//!
+//! Capacity with a fixed cost is extendable from a `p_nom` of zero, since PyPSA counts no other.
+
+use std::collections::{BTreeMap, HashSet};
+use std::path::{Path, PathBuf};
+
+use crate::input::cell::looks_like_formula;
+use crate::interchange::new_files;
+use crate::interchange::tables::{Rows, csv, maybe};
+use crate::system::{Boundary, Link, Plant, PlantKind, Profile, Store, System, Zone};
+use crate::{Error, Study};
+
+/// The names that pandas reads as missing values or as truth values.
+const NO_NAMES: [&str; 10] =
+    ["na", "n/a", "#n/a", "#na", "<na>", "#n/a n/a", "null", "none", "true", "false"];
+
+impl Study {
+    /// Writes the study as a PyPSA CSV folder, and returns the folders of its networks: `folder`
+    /// itself, or one within it for each of several weather years.
+    ///
+    /// # Errors
+    /// [`Error::Usage`] if a file is there with other contents, and [`Error::Write`].
+    pub fn export_pypsa(&self, folder: impl AsRef<Path>) -> Result<Vec<PathBuf>, Error> {
+        let (systems, mut folders) = (&self.input.systems, Vec::new());
+        for system in systems {
+            let year = system.weather_year.as_ref().filter(|_| systems.len() > 1);
+            let folder = year.map_or(folder.as_ref().into(), |year| {
+                folder.as_ref().join(year.replace(['/', '\\'], "-"))
+            });
+            let meta = serde_json::json!({"firmcap": {"study": self.input.portable_settings, "weather_year": system.weather_year}});
+            let mut files: Vec<_> = tables(system, self.name())
+                .map(|(name, rows)| (folder.join(format!("{name}.csv")), csv(&rows)))
+                .collect();
+            files.push((folder.join("meta.json"), format!("{meta:#}\n").into_bytes()));
+            new_files::write(files)?;
+            folders.push(folder);
+        }
+        Ok(folders)
+    }
+}
+
+/// A name that pandas and spreadsheets leave as it is.
+fn guarded(name: &str) -> String {
+    let is_unsafe = name.parse::<f64>().is_ok()
+        || NO_NAMES.contains(&name.to_lowercase().as_str())
+        || looks_like_formula(name);
+    format!("{}{name}", if is_unsafe || name.starts_with('_') { "_" } else { "" })
+}
+
+/// The value of an attribute.
+enum Value {
+    Text(String),
+    /// Each of the profile's values, over a size.
+    Share(Profile, f64),
+}
+
+fn text(text: impl ToString) -> Value {
+    Value::Text(text.to_string())
+}
+
+/// The size that a profile's values are shares of.
+fn size(profile: &Profile) -> f64 {
+    Some(profile.max()).filter(|size| *size > 0.0).unwrap_or(1.0)
+}
+
+fn mapped(profiles: &[&Profile], periods: usize, value: impl Fn(usize) -> f64) -> Profile {
+    match profiles.iter().all(|profile| matches!(profile, Profile::Constant(_))) {
+        true => Profile::Constant(value(0)),
+        false => Profile::Series((0..periods).map(value).collect()),
+    }
+}
+
+/// The tables of a network, as they are filled.
+struct Writer<'a> {
+    system: &'a System,
+    /// By list: each component with its attributes.
+    lists: BTreeMap<&'static str, Vec<BTreeMap<&'static str, String>>>,
+    series: BTreeMap<String, Rows>,
+    /// The names of the study's own assets, and all that have been made up.
+    taken: HashSet<String>,
+}
+
+impl Writer<'_> {
+    fn add(&mut self, list: &'static str, name: &str, attributes: Vec<(&'static str, Value)>) {
+        let mut cells = BTreeMap::from([("", name.to_owned())]);
+        for (attribute, value) in attributes {
+            match value {
+                Value::Text(text) => _ = cells.insert(attribute, text),
+                Value::Share(Profile::Constant(value), size) => {
+                    _ = cells.insert(attribute, (value / size + 0.0).to_string())
+                }
+                Value::Share(Profile::Series(values), size) => {
+                    let positions = || {
+                        [String::new()]
+                            .into_iter()
+                            .chain((0..values.len()).map(|t| t.to_string()))
+                            .map(|t| vec![t])
+                            .collect()
+                    };
+                    let column = [name.to_owned()]
+                        .into_iter()
+                        .chain(values.iter().map(|value| (value / size + 0.0).to_string()));
+                    let rows =
+                        self.series.entry(format!("{list}-{attribute}")).or_insert_with(positions);
+                    rows.iter_mut().zip(column).for_each(|(row, cell)| row.push(cell));
+                }
+            }
+        }
+        self.lists.entry(list).or_default().push(cells);
+    }
+
+    /// Adds a component that serves `owner` in some `role`, and returns its name.
+    fn add_for(
+        &mut self,
+        list: &'static str,
+        owner: &str,
+        role: &str,
+        mut attributes: Vec<(&'static str, Value)>,
+    ) -> String {
+        let mut name = format!("{owner} {role}");
+        while !self.taken.insert(name.clone()) {
+            name.push('+');
+        }
+        attributes.extend([("firmcap_role", text(role)), ("firmcap_of", text(owner))]);
+        self.add(list, &name, attributes);
+        name
+    }
+
+    fn zone(&mut self, zone: &Zone, dumpable_mw: f64) {
+        let (name, (y, x)) = (guarded(&zone.name), zone.position.unwrap_or_default());
+        let standard =
+            ("firmcap_reliability_standard_hours", text(maybe(zone.reliability_standard_hours)));
+        self.add(
+            "buses",
+            &name,
+            vec![("x", text(x)), ("y", text(y)), ("firmcap_role", text("zone")), standard],
+        );
+        self.add(
+            "loads",
+            &name,
+            vec![("bus", text(&name)), ("p_set", Value::Share(zone.demand_mw.clone(), 1.0))],
+        );
+        let sheddable = mapped(&[&zone.demand_mw], self.system.periods.count(), |t| {
+            zone.demand_mw.at(t).max(0.0)
+        });
+        let (peak_mw, cost) = (size(&sheddable), text(zone.value_of_lost_load));
+        self.add_for(
+            "generators",
+            &name,
+            "lost load",
+            vec![
+                ("bus", text(&name)),
+                ("p_nom", text(peak_mw)),
+                ("p_max_pu", Value::Share(sheddable, peak_mw)),
+                ("marginal_cost", cost),
+            ],
+        );
+        self.add_for(
+            "generators",
+            &name,
+            "dump",
+            vec![
+                ("bus", text(&name)),
+                ("p_nom", text(dumpable_mw)),
+                ("p_min_pu", text(-1)),
+                ("p_max_pu", text(0)),
+            ],
+        );
+    }
+
+    /// What may retire is a generator of its own, since PyPSA counts lumps from zero.
+    fn plant(&mut self, plant: &Plant) {
+        let (name, range, periods) =
+            (guarded(&plant.name), plant.capacity_range(), self.system.periods.count());
+        let bus = guarded(&self.system.network[plant.zone].name);
+        let part = |least_mw: f64, most_mw: f64, limit_mw: Option<f64>| {
+            let mut attributes = vec![
+                ("bus", text(&bus)),
+                ("carrier", text(guarded(&plant.technology))),
+                ("marginal_cost", Value::Share(plant.marginal_cost.clone(), 1.0)),
+                (
+                    "p_max_pu",
+                    Value::Share(
+                        mapped(&[&plant.availability], periods, |t| plant.usable_share(t)),
+                        1.0,
+                    ),
+                ),
+                ("firmcap_unit_mw", text(maybe(plant.unit_mw))),
+                ("firmcap_forced_outage_rate", text(plant.forced_outage_rate)),
+                ("firmcap_repair_hours", text(maybe(plant.repair_hours))),
+                ("firmcap_capacity_market", text(u8::from(plant.eligible))),
+                ("firmcap_derating", text(plant.derating)),
+                ("firmcap_limit_mw", text(maybe(limit_mw))),
+            ];
+            attributes.extend(match limit_mw.is_some() || plant.fixed_cost > 0.0 {
+                false => vec![("p_nom", text(least_mw))],
+                true => vec![
+                    ("p_nom_extendable", text("True")),
+                    ("p_nom_min", text(least_mw)),
+                    ("p_nom_max", text(most_mw)),
+                    (
+                        "p_nom_mod",
+                        text(plant.unit_mw.filter(|_| limit_mw.is_some()).unwrap_or(0.0)),
+                    ),
+                    ("capital_cost", text(plant.fixed_cost)),
+                ],
+            });
+            attributes
+        };
+        match plant.kind {
+            PlantKind::Candidate { max_build_mw } => {
+                let role = [("firmcap_role", text("candidate"))];
+                self.add(
+                    "generators",
+                    &name,
+                    part(0.0, range.most_mw, Some(max_build_mw)).into_iter().chain(role).collect(),
+                );
+            }
+            PlantKind::Existing { room_mw } => {
+                let must_run = [(
+                    "p_min_pu",
+                    Value::Share(
+                        plant.must_run_mw.clone(),
+                        size(&Profile::Constant(range.least_mw)),
+                    ),
+                )];
+                self.add(
+                    "generators",
+                    &name,
+                    part(range.least_mw, range.least_mw, None)
+                        .into_iter()
+                        .chain(must_run)
+                        .collect(),
+                );
+                if room_mw > 0.0 {
+                    let lumps_mw = plant.unit_mw.map_or(room_mw, |unit| {
+                        ((range.most_mw - range.least_mw) / unit).round() * unit
+                    });
+                    self.add_for(
+                        "generators",
+                        &name,
+                        "retirable",
+                        part(0.0, lumps_mw, Some(room_mw)),
+                    );
+                }
+            }
+        }
+    }
+
+    /// A link of PyPSA is paid for flowing backward, so each direction is one of its own.
+    fn link(&mut self, [from, to]: [&str; 2], link: &Link) {
+        let outages = [
+            ("firmcap_forced_outage_rate", text(link.forced_outage_rate)),
+            ("firmcap_repair_hours", text(maybe(link.repair_hours))),
+        ];
+        let way =
+            |from, to, most_mw| one_way(from, to, most_mw, ("marginal_cost", link.hurdle_cost));
+        self.add(
+            "links",
+            &guarded(&link.name),
+            way(from, to, &link.forward_mw).into_iter().chain(outages).collect(),
+        );
+        self.add_for("links", &guarded(&link.name), "back", way(to, from, &link.backward_mw));
+    }
+
+    /// A storage unit has no least final level, so a store stands on a bus of its own.
+    fn store(&mut self, store: &Store) {
+        let (name, zone) = (guarded(&store.name), guarded(&self.system.network[store.zone].name));
+        let bus = self.add_for("buses", &name, "store", Vec::new());
+        let mut attributes = vec![
+            ("bus", text(&bus)),
+            ("carrier", text(guarded(&store.technology))),
+            ("e_nom", text(store.energy_mwh)),
+            ("firmcap_role", text("store")),
+        ];
+        attributes.extend(match store.boundary {
+            Boundary::Cyclic => vec![("e_cyclic", text("True"))],
+            Boundary::Given { initial_mwh, tail_initial_mwh, .. } => {
+                let (least, most): (Vec<_>, Vec<_>) =
+                    store.level_limits(&self.system.periods).into_iter().unzip();
+                let share = |levels: Vec<f64>| {
+                    Value::Share(
+                        Profile::Series(levels.into()),
+                        size(&Profile::Constant(store.energy_mwh)),
+                    )
+                };
+                vec![
+                    ("e_initial", text(initial_mwh)),
+                    ("e_min_pu", share(least)),
+                    ("e_max_pu", share(most)),
+                    ("firmcap_tail_initial_mwh", text(maybe(tail_initial_mwh))),
+                ]
+            }
+        });
+        self.add("stores", &name, attributes);
+        self.add_for(
+            "links",
+            &name,
+            "charge",
+            one_way(&zone, &bus, &store.charge_mw, ("efficiency", store.efficiency)),
+        );
+        self.add_for(
+            "links",
+            &name,
+            "discharge",
+            one_way(&bus, &zone, &store.discharge_mw, ("efficiency", 1.0)),
+        );
+        if store.inflow_mw != Profile::Constant(0.0) {
+            let peak_mw = size(&store.inflow_mw);
+            let share = |sign: f64| Value::Share(store.inflow_mw.clone(), sign * peak_mw);
+            self.add_for(
+                "generators",
+                &name,
+                "inflow",
+                vec![
+                    ("bus", text(&bus)),
+                    ("p_nom", text(peak_mw)),
+                    ("p_min_pu", share(1.0)),
+                    ("p_max_pu", share(1.0)),
+                ],
+            );
+            let cost = ("marginal_cost", text(0.0 - store.spill_cost));
+            self.add_for(
+                "generators",
+                &name,
+                "spill",
+                vec![
+                    ("bus", text(&bus)),
+                    ("p_nom", text(peak_mw)),
+                    ("p_min_pu", share(-1.0)),
+                    ("p_max_pu", text(0)),
+                    cost,
+                ],
+            );
+        }
+    }
+}
+
+fn one_way(
+    from: &str,
+    to: &str,
+    most_mw: &Profile,
+    (attribute, value): (&'static str, f64),
+) -> Vec<(&'static str, Value)> {
+    let limit = [
+        ("p_nom", text(size(most_mw))),
+        ("p_max_pu", Value::Share(most_mw.clone(), size(most_mw))),
+    ];
+    [("bus0", text(from)), ("bus1", text(to)), (attribute, text(value))]
+        .into_iter()
+        .chain(limit)
+        .collect()
+}
+
+fn tables(system: &System, name: &str) -> impl Iterator<Item = (String, Rows)> {
+    let names = system
+        .plants
+        .iter()
+        .map(|plant| &plant.name)
+        .chain(system.zones().map(|(_, zone)| &zone.name));
+    let taken = names
+        .chain(system.links().map(|(.., link)| &link.name))
+        .map(|name| guarded(name))
+        .collect();
+    let mut writer = Writer { system, lists: BTreeMap::new(), series: BTreeMap::new(), taken };
+    let periods = &system.periods;
+    let supply_mw =
+        system.plants.iter().map(|plant| plant.capacity_range().most_mw * plant.availability.max());
+    let surplus_mw = system
+        .zones()
+        .map(|(_, zone)| (0..periods.count()).map(|t| -zone.demand_mw.at(t)).fold(0.0, f64::max));
+    let dumpable_mw = supply_mw
+        .chain(surplus_mw)
+        .chain(system.stores.iter().map(|store| store.discharge_mw.max()))
+        .sum::<f64>()
+        .ceil();
+
+    writer.add("network", &guarded(name), vec![("pypsa_version", text("1.0.0"))]);
+    let has_times = periods.starts.is_sorted_by(|a, b| a < b);
+    for t in 0..periods.count() {
+        let (hours, yearly) = (periods.hours[t], periods.hours[t] * periods.weight[t]);
+        let snapshot = ("snapshot", if has_times { text(periods.starts[t]) } else { text(t) });
+        let label = ("firmcap_period", text(guarded(&periods.labels[t])));
+        writer.add(
+            "snapshots",
+            &t.to_string(),
+            vec![
+                snapshot,
+                ("objective", text(yearly)),
+                ("generators", text(yearly)),
+                ("stores", text(hours)),
+                label,
+            ],
+        );
+    }
+    system.plants.iter().for_each(|plant| writer.plant(plant));
+    system.zones().for_each(|(_, zone)| writer.zone(zone, dumpable_mw));
+    system.links().for_each(|(from, to, link)| {
+        writer.link(
+            [from, to]
+                .map(|zone| guarded(&system.network[zone].name))
+                .each_ref()
+                .map(String::as_str),
+            link,
+        )
+    });
+    system.stores.iter().for_each(|store| writer.store(store));
+    let carriers = system
+        .plants
+        .iter()
+        .map(|plant| &plant.technology)
+        .chain(system.stores.iter().map(|store| &store.technology));
+    for carrier in crate::stored::distinct(carriers.map(String::as_str).chain(["AC"]))
+        .into_iter()
+        .filter(|carrier| !carrier.is_empty())
+    {
+        writer.add("carriers", &guarded(carrier), Vec::new());
+    }
+    let lists = writer.lists.into_iter().map(|(list, components)| {
+        let attributes =
+            crate::stored::distinct(components.iter().flat_map(|cells| cells.keys().copied()));
+        let title = |attribute: &&str| {
+            if attribute.is_empty() && list != "snapshots" { "name" } else { attribute }.to_string()
+        };
+        // PyPSA would take an empty truth value for true.
+        let absent = |attribute: &str| {
+            if attribute.ends_with("_extendable") || attribute == "e_cyclic" { "False" } else { "" }
+        };
+        let row = |cells: &BTreeMap<&str, String>| {
+            attributes
+                .iter()
+                .map(|attribute| {
+                    cells.get(attribute).map_or(absent(attribute), String::as_str).into()
+                })
+                .collect()
+        };
+        (
+            list.to_owned(),
+            [attributes.iter().map(title).collect()]
+                .into_iter()
+                .chain(components.iter().map(row))
+                .collect(),
+        )
+    });
+    lists.chain(writer.series)
+}

@@ -1,0 +1,196 @@
+//! PyPSA's CSV folders. What PyPSA has no place for travels in columns that start with `firmcap_`.
+
+mod approximations;
+mod branches;
+mod export;
+mod generators;
+mod network;
+mod stores;
+mod system;
+
+use std::path::{Path, PathBuf};
+
+use approximations::Approximation;
+
+use super::{new_files, tables};
+use crate::input::fault::Faults;
+use crate::input::files;
+use crate::system::System;
+use crate::{Error, Fault, Study};
+
+/// How a network is imported. Start from [`ImportOptions::default`] and set what should differ.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct ImportOptions {
+    /// The names of the approximations that may be made, or `all`. A refusal gives these names.
+    pub accepted: Vec<String>,
+    /// Per MWh. PyPSA meets all demand, so the default is high enough that no load is worth losing.
+    pub value_of_lost_load: Option<f64>,
+    /// The name of the study; by default that of the network's folder.
+    pub name: Option<String>,
+}
+
+/// A study that has been made from a network.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Imported {
+    /// Its study file.
+    pub study_file: PathBuf,
+    /// The approximations that were made. With none, it has the network's least cost as long as
+    /// its plan loses no load.
+    pub approximations: Vec<Fault>,
+}
+
+impl Study {
+    /// Turns the PyPSA CSV folder `network` into `models/NAME.toml` and `inputs/NAME/` within
+    /// `folder`. A folder of such folders gives a weather year for each.
+    ///
+    /// # Errors
+    /// [`Error::Input`] with every fault, and all that cannot be carried over exactly and has not
+    /// been accepted. [`Error::Usage`] if a file is there with other contents, and [`Error::Write`].
+    pub fn import_pypsa(
+        network: impl AsRef<Path>,
+        folder: impl AsRef<Path>,
+        options: &ImportOptions,
+    ) -> Result<Imported, Error> {
+        let (network, folder) = (network.as_ref(), folder.as_ref());
+        let accepted = Approximation::named(&options.accepted).map_err(Error::Usage)?;
+        let own = network
+            .canonicalize()
+            .ok()
+            .and_then(|path| Some(path.file_name()?.to_string_lossy().into_owned()));
+        let name = options.name.clone().or(own).unwrap_or("network".into());
+        if name.is_empty() || name.starts_with('.') || name.contains(['/', '\\']) {
+            return Err(Error::Usage(format!("{name:?} cannot be the name of a file")));
+        } else if options.value_of_lost_load.is_some_and(|value| !(value > 0.0 && value <= 1e12)) {
+            return Err(Error::Usage(
+                "the value of lost load must be above 0 and at most 1e12".into(),
+            ));
+        }
+        let (mut faults, mut systems, mut settings) = (Faults::default(), Vec::new(), None);
+        for (year, path) in years(network)? {
+            let read = system::read(&path, &accepted, &mut faults);
+            systems.extend(read.as_ref().map(|(system, _)| System {
+                weather_year: year.or(system.weather_year.clone()),
+                ..system.clone()
+            }));
+            settings = settings.or(read.and_then(|(_, settings)| settings));
+        }
+        if !faults.errors.is_empty() {
+            return Err(Error::Input(faults.errors));
+        }
+        let mut study: toml::Table =
+            settings.as_deref().unwrap_or_default().parse().unwrap_or_default();
+        let stored = study
+            .remove("value_of_lost_load")
+            .and_then(|value| value.as_float().or(value.as_integer().map(|value| value as f64)));
+        let value = stored.or(options.value_of_lost_load).unwrap_or_else(|| prohibitive(&systems));
+        let zones = systems.iter_mut().flat_map(|system| system.network.node_weights_mut());
+        zones
+            .filter(|zone| zone.value_of_lost_load == 0.0)
+            .for_each(|zone| zone.value_of_lost_load = value);
+        let inputs = toml::Value::from(format!("../inputs/{name}"));
+        let rest = settings
+            .filter(|_| stored.is_some())
+            .unwrap_or(format!("format = 1\nvalue_of_lost_load = {value}\n"));
+
+        let mut files = input_files(&systems, value, network)?;
+        files.iter_mut().for_each(|(path, _)| *path = Path::new("inputs").join(&name).join(&*path));
+        let study_file = Path::new("models").join(format!("{name}.toml"));
+        files.push((study_file.clone(), format!("inputs = {inputs}\n{rest}").into_bytes()));
+        let within =
+            |folder: &Path| files.iter().map(|(path, bytes)| (folder.join(path), bytes)).collect();
+        // Nothing is left behind unless it reads as a study.
+        let trial = tempfile::tempdir().map_err(Error::writing(&std::env::temp_dir()))?;
+        new_files::write(within(trial.path()))?;
+        if let Err(Error::Input(faults)) = Self::load(trial.path().join(&study_file)) {
+            let place =
+                |fault: &Fault| fault.file.file_name().unwrap_or_default().display().to_string();
+            let of_network = |fault: Fault| {
+                Fault::new(
+                    network,
+                    format!("as a study, this has a fault in {}: {}", place(&fault), fault.message),
+                )
+            };
+            return Err(Error::Input(faults.into_iter().map(of_network).collect()));
+        }
+        new_files::write(within(folder))?;
+        Ok(Imported { study_file: folder.join(study_file), approximations: faults.warnings })
+    }
+}
+
+/// The folder of each network, with its weather year.
+fn years(folder: &Path) -> Result<Vec<(Option<String>, PathBuf)>, Fault> {
+    let is_a_network = |folder: &Path| {
+        ["buses.csv", "buses.csv.gz"].iter().any(|name| folder.join(name).is_file())
+    };
+    if is_a_network(folder) {
+        return Ok(vec![(None, folder.into())]);
+    }
+    let years: Vec<_> = files::entries(folder)?
+        .into_iter()
+        .filter(|(_, path)| is_a_network(path))
+        .map(|(year, path)| (Some(year), path))
+        .collect();
+    let fault = || {
+        Fault::new(folder, "this folder has no buses.csv")
+            .help("PyPSA writes such a folder with export_to_csv_folder")
+    };
+    if years.is_empty() { Err(fault()) } else { Ok(years) }
+}
+
+/// A value of lost load at which a hundredth of a MW in the shortest period pays for any lump, as far
+/// as the solver can take that: a power of ten.
+fn prohibitive(systems: &[System]) -> f64 {
+    let costs = systems.iter().flat_map(|system| {
+        let least_hours = system
+            .periods
+            .hours
+            .iter()
+            .zip(&system.periods.weight)
+            .map(|(h, w)| h * w)
+            .fold(f64::INFINITY, f64::min);
+        system.plants.iter().map(move |plant| {
+            plant.marginal_cost.max()
+                + plant.fixed_cost * plant.unit_mw.unwrap_or(1.0) / least_hours
+        })
+    });
+    10f64.powf((100.0 * costs.fold(1000.0, f64::max)).log10().ceil()).min(1e8)
+}
+
+/// The files of the inputs folder. Weather years may differ only in their series.
+fn input_files(
+    systems: &[System],
+    value_of_lost_load: f64,
+    network: &Path,
+) -> Result<Vec<(PathBuf, Vec<u8>)>, Fault> {
+    let (mut files, mut first) = (Vec::new(), None::<Vec<(&str, tables::Rows)>>);
+    for system in systems {
+        let (tables, series) = tables::of(system, value_of_lost_load);
+        let year = system.weather_year.as_deref().unwrap_or_default();
+        if series[0].len() > 1 || !year.is_empty() {
+            files.push((Path::new("series").join(year).join("series.csv"), tables::csv(&series)));
+        }
+        // Each weather year may have its own calendar.
+        let but_for_labels = |(name, rows): &(&str, tables::Rows)| {
+            rows.iter()
+                .map(|row| row[usize::from(*name == "periods")..].to_vec())
+                .collect::<Vec<_>>()
+        };
+        let first = first.get_or_insert_with(|| tables.clone());
+        if !first.iter().map(but_for_labels).eq(tables.iter().map(but_for_labels)) {
+            let fault = Fault::new(
+                &network.join(year),
+                "this network differs from the first in more than its series",
+            );
+            return Err(fault.help("import it on its own"));
+        }
+    }
+    files.extend(
+        first
+            .into_iter()
+            .flatten()
+            .map(|(name, rows)| (Path::new(name).with_extension("csv"), tables::csv(&rows))),
+    );
+    Ok(files)
+}

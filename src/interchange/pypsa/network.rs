@@ -1,0 +1,291 @@
+//! The tables of a network: its snapshots, and its components with their attributes.
+
+use std::cell::RefCell;
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::path::Path;
+
+use super::approximations::{ATTRIBUTES, Approximation};
+use crate::input::fault::{Fault, Faults, quoted};
+use crate::input::files::{self, Files};
+use crate::input::table::{Layout, Record, Table};
+use crate::system::Profile;
+
+/// The components that a study has a place for.
+pub const LISTS: [&str; 8] =
+    ["buses", "loads", "generators", "links", "lines", "transformers", "storage_units", "stores"];
+/// The tables that have no bearing on the least cost.
+const IDLE: [&str; 8] = [
+    "network",
+    "snapshots",
+    "carriers",
+    "sub_networks",
+    "shapes",
+    "line_types",
+    "transformer_types",
+    "shunt_impedances",
+];
+
+/// A table, with the position of each column.
+struct Indexed {
+    table: Table,
+    columns: HashMap<String, usize>,
+}
+
+pub struct Network {
+    /// By the name of its file, as `generators` or `generators-p_max_pu`.
+    tables: BTreeMap<String, Indexed>,
+    /// Whether firmcap wrote it, and so guarded its names.
+    pub is_ours: bool,
+    pub faults: RefCell<Faults>,
+    /// By kind and reason: the first place, and the number of components.
+    pub inexact: RefCell<BTreeMap<(Approximation, String), (Fault, usize)>>,
+}
+
+impl Network {
+    pub fn read(folder: &Path) -> Self {
+        let (mut files, mut faults, mut tables) =
+            (Files::default(), Faults::default(), BTreeMap::new());
+        for (name, path) in faults.keep(files::entries(folder)).unwrap_or_default() {
+            let table = files::table_name(&name).and_then(|name| {
+                Some((name, Table::read(&path, Layout::Plain, &mut files, &mut faults)?))
+            });
+            tables.extend(table.map(|(name, table)| {
+                let columns = (1..table.header.width())
+                    .map(|index| (table.header.cell(index).into(), index))
+                    .collect();
+                (name, Indexed { table, columns })
+            }));
+        }
+        let is_ours =
+            tables.get("buses").is_some_and(|buses| buses.columns.contains_key("firmcap_role"));
+        let network = Self { tables, is_ours, faults: faults.into(), inexact: Default::default() };
+        network.survey();
+        network
+    }
+
+    /// Checks the names and the snapshots of every table, and notes what no study has a place for.
+    fn survey(&self) {
+        for (name, Indexed { table, .. }) in
+            self.tables.iter().filter(|(_, each)| !each.table.rows.is_empty())
+        {
+            let at_start = |message: &str| table.fault(&table.rows[0], 0, message);
+            match (name.as_str(), name.split_once('-')) {
+                ("investment_periods" | "scenarios", _) => self.refuse(
+                    at_start("a study has one target year and one scenario")
+                        .help("export one of them as a network of its own"),
+                ),
+                ("global_constraints", _) => self.all(name).for_each(|each| {
+                    each.differs(Approximation::GlobalConstraints, "type", "is a global constraint")
+                }),
+                (_, Some((_, attribute))) if attribute.ends_with("-pw") => {
+                    self.inexact.borrow_mut().insert(
+                        (Approximation::Costs, name.clone()),
+                        (at_start("these curves are piecewise"), 1),
+                    );
+                }
+                (_, Some((list, _))) if LISTS.contains(&list) => self.check_snapshots(table),
+                (list, None) if LISTS.contains(&list) => self.check_list(list, table),
+                (list, None) if !IDLE.contains(&list) => self.all(list).for_each(|each| {
+                    each.differs(
+                        Approximation::Components,
+                        "",
+                        "is of a kind that a study does not have",
+                    )
+                }),
+                _ => {}
+            }
+        }
+    }
+
+    fn check_list(&self, list: &str, table: &Table) {
+        let mut seen = HashSet::new();
+        for row in table.rows.iter().filter(|row| !seen.insert(row.cell(0))) {
+            self.refuse(table.fault(row, 0, format!("duplicate name {}", quoted(row.cell(0)))));
+        }
+        for each in self.all(list).filter(|_| !["buses", "loads"].contains(&list)) {
+            for (attribute, _, kind) in ATTRIBUTES
+                .into_iter()
+                .filter(|(attribute, default, _)| each.is_set(attribute, *default))
+            {
+                each.differs(kind, attribute, &format!("sets {attribute}"));
+            }
+        }
+    }
+
+    /// A series has a row for each snapshot, which it names as `snapshots.csv` does.
+    fn check_snapshots(&self, table: &Table) {
+        let snapshots: Vec<_> = self.all("snapshots").collect();
+        let names = |t: usize, text: &str| {
+            snapshots
+                .get(t)
+                .is_none_or(|each| text == each.row.cell(0) || text == each.text("snapshot"))
+        };
+        match table.rows.iter().enumerate().find(|(t, row)| !names(*t, row.cell(0))) {
+            Some((_, row)) => self.refuse(table.fault(
+                row,
+                0,
+                "this is not the snapshot that snapshots.csv has here",
+            )),
+            None if table.rows.len() == self.periods() => {}
+            None => self.refuse(table.fault(
+                &table.header,
+                0,
+                format!("there are {} rows for {} snapshots", table.rows.len(), self.periods()),
+            )),
+        }
+    }
+
+    pub fn periods(&self) -> usize {
+        self.tables.get("snapshots").map_or(1, |snapshots| snapshots.table.rows.len().max(1))
+    }
+
+    pub fn refuse(&self, fault: Fault) {
+        self.faults.borrow_mut().error(fault);
+    }
+
+    /// The active components of a `list`.
+    pub fn all<'a>(&'a self, list: &str) -> impl Iterator<Item = Component<'a>> + use<'a> {
+        let rows = self
+            .tables
+            .get_key_value(list)
+            .into_iter()
+            .flat_map(|(list, of)| of.table.rows.iter().map(move |row| (list, of, row)));
+        rows.map(|(list, of, row)| Component { network: self, list, of, row })
+            .filter(|each| each.number("active", 1.0) != 0.0)
+    }
+}
+
+/// One row of a list of components.
+#[derive(Clone, Copy)]
+pub struct Component<'a> {
+    network: &'a Network,
+    list: &'a str,
+    of: &'a Indexed,
+    row: &'a Record,
+}
+
+impl<'a> Component<'a> {
+    /// Its name in the network.
+    pub fn key(&self) -> &'a str {
+        self.row.cell(0)
+    }
+
+    /// Its name in the study.
+    pub fn name(&self) -> String {
+        self.unguarded(self.key())
+    }
+
+    pub fn unguarded(&self, name: &str) -> String {
+        name.strip_prefix('_').filter(|_| self.network.is_ours).unwrap_or(name).into()
+    }
+
+    pub fn text(&self, attribute: &str) -> &'a str {
+        self.of.columns.get(attribute).map_or("", |&index| self.row.cell(index))
+    }
+
+    /// What an exported study uses it for.
+    pub fn role(&self) -> &'a str {
+        self.text("firmcap_role")
+    }
+
+    pub fn fault(&self, attribute: &str, message: String) -> Fault {
+        self.of.table.fault(self.row, self.of.columns.get(attribute).copied().unwrap_or(0), message)
+    }
+
+    /// Notes that it does something which a study does not.
+    pub fn differs(&self, kind: Approximation, attribute: &str, what: &str) {
+        let first = || (self.fault(attribute, format!("{} {what}", quoted(self.key()))), 0);
+        self.network
+            .inexact
+            .borrow_mut()
+            .entry((kind, format!("{} {what}", self.list)))
+            .or_insert_with(first)
+            .1 += 1;
+    }
+
+    /// A cell as a number, in which true is 1; `None` if it is empty or not a number.
+    fn cell(&self, table: &Table, row: &Record, index: usize) -> Option<f64> {
+        let number = match row.cell(index) {
+            "" => return None,
+            "True" | "true" | "TRUE" => Ok(1.0),
+            "False" | "false" | "FALSE" => Ok(0.0),
+            text => text
+                .parse::<f64>()
+                .map_err(|_| table.fault(row, index, format!("{} is not a number", quoted(text)))),
+        };
+        number.map_err(|fault| self.network.refuse(fault)).ok().filter(|number| !number.is_nan())
+    }
+
+    pub fn optional(&self, attribute: &str) -> Option<f64> {
+        self.cell(&self.of.table, self.row, *self.of.columns.get(attribute)?)
+    }
+
+    pub fn number(&self, attribute: &str, default: f64) -> f64 {
+        self.optional(attribute).unwrap_or(default)
+    }
+
+    fn series(&self, attribute: &str) -> Option<(&'a Table, usize)> {
+        let series = self
+            .network
+            .tables
+            .get(&format!("{}-{attribute}", self.list))
+            .filter(|series| !series.table.rows.is_empty())?;
+        Some((&series.table, *series.columns.get(self.key())?))
+    }
+
+    /// Whether `attribute` is anything but `default` in any snapshot.
+    pub fn is_set(&self, attribute: &str, default: f64) -> bool {
+        match self.series(attribute) {
+            Some((table, index)) => table
+                .rows
+                .iter()
+                .any(|row| self.cell(table, row, index).is_some_and(|value| value != default)),
+            None => self.optional(attribute).is_some_and(|value| value != default),
+        }
+    }
+
+    /// The attribute in each snapshot, after `change`, which may leave noise in the last digits.
+    pub fn profile(&self, attribute: &str, default: f64, change: impl Fn(f64) -> f64) -> Profile {
+        let changed = |value| crate::tolerance::rounded(change(value));
+        let Some((table, index)) = self.series(attribute) else {
+            return Profile::Constant(changed(self.number(attribute, default)));
+        };
+        let value = |t: usize| {
+            let Some(row) = table.rows.get(t) else { return default };
+            self.cell(table, row, index).unwrap_or_else(|| {
+                self.network.refuse(table.fault(row, index, "this series has no number here"));
+                default
+            })
+        };
+        Profile::Series((0..self.network.periods()).map(value).map(changed).collect())
+    }
+
+    /// An attribute that a study has as one number. If it varies, that is an approximation of this
+    /// `kind`, and `default` stands in.
+    pub fn steady(&self, attribute: &str, default: f64, kind: Approximation) -> f64 {
+        let profile = self.profile(attribute, default, |value| value);
+        if (0..self.network.periods()).all(|t| profile.at(t) == profile.at(0)) {
+            return profile.at(0);
+        }
+        self.differs(kind, attribute, &format!("has a {attribute} that varies"));
+        default
+    }
+
+    /// As [`Component::size`], for a component that a study cannot extend.
+    pub fn given(&self, size: &str) -> f64 {
+        let extendable = format!("{size}_extendable");
+        if self.number(&extendable, 0.0) != 0.0 {
+            self.differs(Approximation::Expansion, &extendable, "is extendable");
+        }
+        self.size(size)
+    }
+
+    /// Its `p_nom`, `s_nom` or `e_nom`. If that is a choice: the solved size, or else the least.
+    pub fn size(&self, size: &str) -> f64 {
+        let of = |ending: &str| self.number(&format!("{size}{ending}"), 0.0);
+        if of("_extendable") == 0.0 {
+            return of("");
+        }
+        if of("_opt") > 0.0 { of("_opt") } else { of("").max(of("_min")) }
+    }
+}

@@ -1,0 +1,168 @@
+//! Storage units and stores as storage.
+
+use std::collections::HashMap;
+
+use super::approximations::Approximation::{Components, Costs, Losses, SetPoints, Surplus};
+use super::branches::forward_mw;
+use super::network::Component;
+use super::system::Draft;
+use crate::system::{Boundary, Profile, Store};
+use crate::tolerance::{RESIDUAL, rounded};
+
+pub fn add(draft: &mut Draft) {
+    let network = draft.network;
+    let helpers = network.all("links").chain(network.all("generators"));
+    let helpers: HashMap<_, _> =
+        helpers.map(|each| ((each.text("firmcap_of"), each.role()), each)).collect();
+    let mut stores = Vec::new();
+    for (is_a_unit, each) in network
+        .all("storage_units")
+        .map(|each| (true, each))
+        .chain(network.all("stores").map(|each| (false, each)))
+    {
+        if each.number("sign", 1.0) != 1.0 {
+            each.differs(Components, "sign", "has a sign other than 1");
+            continue;
+        } else if each.is_set("marginal_cost", 0.0) {
+            each.differs(Costs, "marginal_cost", "has a cost of discharging");
+        }
+        stores.extend(match each.role() {
+            _ if is_a_unit => unit(draft, &each),
+            "store" => exported(draft, &each, |role| helpers.get(&(each.key(), role))),
+            _ => bare(draft, &each),
+        });
+    }
+    draft.system.stores = stores;
+}
+
+/// A study counts a level as what it can deliver, so the loss on discharging moves to the way in.
+fn unit(draft: &Draft, each: &Component) -> Option<Store> {
+    let size_mw = each.given("p_nom");
+    let [storing, dispatching] = ["efficiency_store", "efficiency_dispatch"]
+        .map(|attribute| each.steady(attribute, 1.0, Losses));
+    let spill_cost = each.steady("spill_cost", 0.0, Costs);
+    let inflow_mw = each.profile("inflow", 0.0, |mw| mw * dispatching);
+    if spill_cost > 0.0 && inflow_mw.max() > 0.0 {
+        each.differs(Surplus, "spill_cost", "pays to spill");
+    }
+    let initial_mwh = rounded(each.number("state_of_charge_initial", 0.0) * dispatching);
+    Some(Store {
+        name: each.name(),
+        zone: draft.zone(each, "bus")?,
+        technology: each.unguarded(each.text("carrier")),
+        discharge_mw: each.profile("p_max_pu", 1.0, |share| share * size_mw),
+        // What is lost whole is not charged at all.
+        charge_mw: each
+            .profile("p_min_pu", -1.0, |share| if storing > 0.0 { -share * size_mw } else { 0.0 }),
+        energy_mwh: rounded(size_mw * each.number("max_hours", 1.0) * dispatching),
+        efficiency: if storing > 0.0 { rounded(storing * dispatching) } else { 1.0 },
+        boundary: boundary(each, "cyclic_state_of_charge", initial_mwh, 0.0),
+        inflow_mw,
+        spill_cost: rounded(spill_cost / dispatching),
+    })
+}
+
+fn boundary(each: &Component, cyclic: &str, initial_mwh: f64, final_mwh: f64) -> Boundary {
+    match each.number(cyclic, 0.0) {
+        0.0 => Boundary::Given {
+            initial_mwh,
+            final_mwh,
+            tail_initial_mwh: each.optional("firmcap_tail_initial_mwh"),
+        },
+        _ => Boundary::Cyclic,
+    }
+}
+
+/// A store on an ordinary bus, which can fill or empty in any one snapshot.
+fn bare(draft: &Draft, each: &Component) -> Option<Store> {
+    let size_mwh = each.given("e_nom");
+    let (least, most) =
+        (each.steady("e_min_pu", 0.0, SetPoints), each.steady("e_max_pu", 1.0, SetPoints));
+    let energy_mwh = rounded((most - least) * size_mwh);
+    let power_mw = Profile::Constant(
+        energy_mwh / draft.system.periods.hours.iter().copied().fold(f64::INFINITY, f64::min),
+    );
+    let is_taken = draft.network.all("storage_units").any(|unit| unit.key() == each.key());
+    Some(Store {
+        name: format!("{}{}", each.name(), if is_taken { " (store)" } else { "" }),
+        zone: draft.zone(each, "bus")?,
+        technology: each.unguarded(each.text("carrier")),
+        discharge_mw: power_mw.clone(),
+        charge_mw: power_mw,
+        energy_mwh,
+        efficiency: 1.0,
+        boundary: boundary(
+            each,
+            "e_cyclic",
+            rounded(each.number("e_initial", 0.0) - least * size_mwh),
+            0.0,
+        ),
+        inflow_mw: Profile::Constant(0.0),
+        spill_cost: 0.0,
+    })
+}
+
+/// A store that firmcap exported, with a bus, links and generators of its own.
+fn exported<'a>(
+    draft: &Draft,
+    each: &Component,
+    helper: impl Fn(&'static str) -> Option<&'a Component<'a>>,
+) -> Option<Store> {
+    let (periods, energy_mwh) = (&draft.system.periods, each.given("e_nom"));
+    let Some((charge, discharge)) = helper("charge").zip(helper("discharge")) else {
+        draft
+            .network
+            .refuse(each.fault("firmcap_role", "a link of this exported store is missing".into()));
+        return None;
+    };
+    let power_mw = |role, attribute, default, sign: f64| {
+        helper(role).map_or(Profile::Constant(0.0), |each| {
+            each.profile(attribute, default, |share| sign * share * each.size("p_nom"))
+        })
+    };
+    let (least, most) = (
+        each.profile("e_min_pu", 0.0, |share| share * energy_mwh),
+        each.profile("e_max_pu", 1.0, |share| share * energy_mwh),
+    );
+    let store = Store {
+        name: each.name(),
+        zone: draft.zone(discharge, "bus1")?,
+        technology: each.unguarded(each.text("carrier")),
+        discharge_mw: forward_mw(discharge),
+        charge_mw: forward_mw(charge),
+        energy_mwh,
+        efficiency: charge.steady("efficiency", 1.0, Losses),
+        boundary: boundary(
+            each,
+            "e_cyclic",
+            each.number("e_initial", 0.0),
+            least.at(periods.count() - 1),
+        ),
+        inflow_mw: power_mw("inflow", "p_max_pu", 1.0, 1.0),
+        spill_cost: 0.0
+            - helper("spill").map_or(0.0, |spill| spill.steady("marginal_cost", 0.0, Costs)),
+    };
+    let (spill_mw, forced_mw) =
+        (power_mw("spill", "p_min_pu", 0.0, -1.0), power_mw("inflow", "p_min_pu", 0.0, 1.0));
+    let is_as_exported = store.level_limits(periods).into_iter().enumerate().all(|(t, limits)| {
+        let pairs = [
+            (limits.0, least.at(t)),
+            (limits.1, most.at(t)),
+            (store.inflow_mw.at(t), spill_mw.at(t)),
+            (store.inflow_mw.at(t), forced_mw.at(t)),
+        ];
+        pairs.iter().all(|(a, b)| (a - b).abs() <= RESIDUAL + 1e-12 * energy_mwh)
+    });
+    if !is_as_exported || charge.text("bus0") != discharge.text("bus1") {
+        each.differs(SetPoints, "", "has other limits or buses than an exported store");
+    }
+    for link in [charge, discharge] {
+        if link.is_set("marginal_cost", 0.0) {
+            link.differs(Costs, "marginal_cost", "has a cost of charging or discharging");
+        }
+    }
+    if discharge.is_set("efficiency", 1.0) {
+        discharge.differs(Losses, "efficiency", "converts with an efficiency other than 1");
+    }
+    Some(store)
+}
