@@ -181,7 +181,8 @@ pub fn report(measured_now: &[&str]) {
             std::fs::metadata(folder_of("europe").join("report.html")).map_or(0, |file| file.len());
         let (percent, megabytes) = (100.0 * share(&europe, &["report"]), bytes as f64 / 1e6);
         println!(
-            "europe: the report and the workbook add {percent:.2}%, and the page has {megabytes:.2} MB"
+            "europe: the report and the workbook add {percent:.2}%, and the page has \
+             {megabytes:.2} MB"
         );
     }
     if let Some(both) = read("europe-redispatch") {

@@ -54,7 +54,8 @@ pub fn report(measured_now: &[&str]) {
     };
     println!("\n{STUDY} {YEAR}{}", age(&[CASE], measured_now));
     println!(
-        "firmcap: {our_cost:.0} in {ours:.1} s; PyPSA: {their_cost:.0} in {theirs:.1} s, {:.1} times as long",
+        "firmcap: {our_cost:.0} in {ours:.1} s; PyPSA: {their_cost:.0} in {theirs:.1} s, \
+         {:.1} times as long",
         theirs / ours
     );
 }

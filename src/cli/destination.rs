@@ -28,7 +28,8 @@ impl Destination {
         let file = File::create_new(&path).or_else(|_| File::open(&path)).ok();
         match file.as_ref().map(File::try_lock) {
             Some(Err(TryLockError::WouldBlock)) => Err(Error::Usage(format!(
-                "another \"firmcap {command}\" is at work for {}; wait for it, or choose another folder with --out",
+                "another \"firmcap {command}\" is at work for {}; wait for it, or choose \
+                 another folder with --out",
                 folder.display()
             ))),
             _ => Ok(Self { folder, lock: file.zip(Some(path)) }),

@@ -68,7 +68,8 @@ impl Files {
                     quoted(&word)
                 ),
             );
-            let help = "if that is wrong, save it as UTF-8, or name its code page in a study file, as in encoding = \"windows-1250\"";
+            let help = "if that is wrong, save it as UTF-8, or name its code page in a study file, \
+                as in encoding = \"windows-1250\"";
             faults.warn(fault.on_line(line).in_column(column).help(help));
         }
         Some(text)

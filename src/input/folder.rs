@@ -224,7 +224,9 @@ impl Contents {
         place.message = format!("the study has no weather year {}", quoted(&year));
         let names: Vec<&str> = self.years.keys().map(String::as_str).collect();
         Err(place.help(match names.is_empty() {
-            true => "a weather year is a folder in series/, or ends a sheet's name as @YEAR, and there is none".into(),
+            true => "a weather year is a folder in series/, or ends a sheet's name as @YEAR, and \
+                there is none"
+                .into(),
             false => format!("its weather years are {}", names.join(", ")),
         }))
     }
@@ -242,7 +244,8 @@ fn series_files(
             Some(years) => years.push((name, path)),
             None if files::table_name(&name).is_some() => tables.push(path),
             None => {
-                let help = "series are read from .csv and .tsv files, gzipped or not, in series/ and series/YEAR/";
+                let help = "series are read from .csv and .tsv files, gzipped or not, in series/ \
+                    and series/YEAR/";
                 faults.warn(Fault::new(&path, "this is ignored").help(help));
             }
         }

@@ -1,6 +1,6 @@
 //! What the labels of one table stand for. Some can be told only from the others.
 
-use chrono::{NaiveDateTime, TimeZone};
+use chrono::{Datelike, NaiveDateTime, NaiveTime, TimeZone};
 
 use super::conventions::Conventions;
 use super::fault::{Fault, quoted};
@@ -34,12 +34,16 @@ pub fn read(
     let times = in_their_order(&labels, conventions.date_order, may_jump)?;
     let (mut before, has_offsets) =
         (None, times.iter().flatten().any(|time| time.offset.is_some()));
+    // Days count as 24 hours each, whatever the clocks do.
+    let is_daily =
+        times.len() > 1 && times.iter().flatten().all(|time| time.local.time() == NaiveTime::MIN);
     for (index, time) in
         times.into_iter().enumerate().filter_map(|(index, time)| Some((index, time?)))
     {
         let label = &labels.rows[index];
         let refuse = |what: String| labels.fault(label, format!("{} {what}", quoted(&label.text)));
         let utc = match (time.offset, conventions.time_zone) {
+            _ if is_daily => time.local,
             (Some(offset), _) => time.local - offset,
             (None, None) if has_offsets => {
                 return Err(refuse("has no offset, but other labels have".into())
@@ -75,6 +79,14 @@ fn in_their_order(
         labels.rows.iter().map(time).collect()
     };
     let [days, months] = [Order::DayFirst, Order::MonthFirst].map(under);
+    // Months are not evenly spaced, so that cannot speak against them.
+    let are_months = |times: &Vec<Option<Timestamp>>| {
+        times
+            .iter()
+            .flatten()
+            .all(|time| time.local.day() == 1 && time.local.time() == NaiveTime::MIN)
+    };
+    let may_jump = may_jump || are_months(&days) || are_months(&months);
     let fit = |times: &[Option<Timestamp>]| {
         let locals: Vec<NaiveDateTime> = times.iter().flatten().map(|time| time.local).collect();
         let steps = || locals.windows(2).map(|pair| pair[1] - pair[0]);
@@ -100,7 +112,8 @@ fn in_their_order(
                 "{} may begin with its day or with its month, and no other label tells",
                 quoted(&label.text)
             );
-            let help = "set date_order = \"day-first\" or \"month-first\" in the study file, or write dates as 2025-01-31";
+            let help = "set date_order = \"day-first\" or \"month-first\" in the study file, or \
+                write dates as 2025-01-31";
             Err(labels.fault(label, message).help(help))
         }
     }

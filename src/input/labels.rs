@@ -104,7 +104,10 @@ impl Labels {
                 .filter(|_| label.time().is_some())
                 .map(|distance| (distance - step.unwrap_or(1.0)).abs());
             return Err(fault.help(match hours_off {
-                Some(1.0) => format!("if the clocks change here, set time_zone in the study file, as in \"Europe/Berlin\"; or {DECLARE}"),
+                Some(1.0) => format!(
+                    "if the clocks change here, set time_zone in the study file, as in \
+                     \"Europe/Berlin\"; or {DECLARE}"
+                ),
                 _ => format!("mend the labels, or {DECLARE}"),
             }));
         }
@@ -114,6 +117,19 @@ impl Labels {
     /// A doubt about numbers that do not count in ones, as dates written as numbers do not.
     pub fn doubtful_step(&self) -> Option<Fault> {
         let [first, second] = self.rows.first_chunk()?;
+        // A spreadsheet's days from 1982 to 2091, and dates without separators.
+        let is_a_date = |number: f64| {
+            (30_000.0..70_000.0).contains(&number) || (19_000_101.0..21_001_232.0).contains(&number)
+        };
+        if first.number().is_some_and(is_a_date) && second.distance_from(first) == Some(1.0) {
+            let fault = self.fault(
+                first,
+                "these labels look like days, but each period is taken as one hour".into(),
+            );
+            return Some(
+                fault.help("write dates as 2025-01-31, or give their hours in periods.csv"),
+            );
+        }
         let step =
             second.distance_from(first).filter(|&step| step != 1.0 && first.time().is_none())?;
         let message =

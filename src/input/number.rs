@@ -47,17 +47,34 @@ impl Reading {
     }
 }
 
+fn without_currency(text: &str) -> &str {
+    const SIGNS: [&str; 4] = ["€", "$", "£", "¥"];
+    // These stand apart, so that a series named EUR2030 is no number.
+    const WORDS: [&str; 9] = ["EUR", "USD", "GBP", "CHF", "kr", "kr.", "zł", "Kč", "Ft"];
+    let text = text.trim();
+    let signed = SIGNS.iter().find_map(|sign| text.strip_prefix(sign).or(text.strip_suffix(sign)));
+    let worded = WORDS.iter().find_map(|word| {
+        let before = text.strip_prefix(word).filter(|rest| rest.starts_with(char::is_whitespace));
+        before.or(text.strip_suffix(word).filter(|rest| rest.ends_with(char::is_whitespace)))
+    });
+    signed.or(worded).map_or(text, str::trim)
+}
+
 fn under(mark: Mark, text: &str) -> Option<f64> {
     let (decimal, thousands) = if mark == Mark::Point { ('.', ',') } else { (',', '.') };
-    let is_trim = |c: char| c.is_whitespace() || matches!(c, '€' | '$' | '£');
-    let text = text.trim_matches(is_trim);
+    let money = without_currency(text);
+    // The accounting format writes zero so.
+    if money == "-" && money.len() < text.len() {
+        return Some(0.0);
+    }
+    let text = money;
     let (text, shift) = text.strip_suffix('%').map_or((text, 0), |rest| (rest.trim_end(), -2));
     let bracketed = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
     let (sign, text) = match bracketed.or(text.strip_prefix(['-', '−', '–'])) {
         Some(rest) => ("-", rest),
         None => ("", text.strip_prefix('+').unwrap_or(text)),
     };
-    let text = text.trim_matches(is_trim);
+    let text = without_currency(text);
     let (digits, exponent) = match text.split_once(['e', 'E']) {
         Some((digits, exponent)) => (digits, Some(exponent.parse::<i16>().ok()?)),
         None => (text, None),
@@ -100,6 +117,8 @@ mod tests {
             ("12,50,000", Only(Point, 1_250_000.0)),
             ("1,250E+03", Only(Comma, 1250.0)),
             ("8,2 %", Only(Comma, 0.082)),
+            ("95 000,00 zł", Only(Comma, 95_000.0)),
+            ("-   €", Plain(0.0)),
             ("−5", Plain(-5.0)),
             ("(€1,250.50)", Only(Point, -1250.5)),
         ] {

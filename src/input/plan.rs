@@ -164,7 +164,8 @@ fn capacity(row: &mut Row, systems: &[System], position: usize) -> Option<f64> {
         if let Some(mw) = written.filter(|&mw| differ(mw, change_mw.max(0.0))) {
             let existing_mw = plant.existing_mw;
             let message = format!(
-                "{column} is {mw}, but {name} goes from {existing_mw} MW to a capacity_mw of {capacity_mw}"
+                "{column} is {mw}, but {name} goes from {existing_mw} MW to a \
+                 capacity_mw of {capacity_mw}"
             );
             return row.refuse(
                 column,

@@ -84,6 +84,20 @@ pub struct Column {
 }
 
 impl Column {
+    /// Whether `unit`, as letters and digits, is nothing or its own, in any currency.
+    fn has_unit(&self, unit: &str) -> bool {
+        let per = ["eur", "usd", "gbp"]
+            .iter()
+            .find_map(|currency| unit.strip_prefix(currency))
+            .unwrap_or(unit);
+        let own: &[&str] = match self.name {
+            "fixed_cost" | "price" => &["mw", "mwa", "mwyr", "mwyear"],
+            "marginal_cost" | "hurdle_cost" | "spill_cost" | "value_of_lost_load" => &["mwh"],
+            _ => &[],
+        };
+        unit.is_empty() || own.contains(&per.replace("per", "").as_str())
+    }
+
     /// Whether it may be given as a percentage.
     pub fn is_a_share(&self) -> bool {
         matches!(self.domain, Share | PositiveShare) || self.name == "availability"
@@ -117,10 +131,11 @@ impl Schema {
         self.groups.iter().copied().flatten()
     }
 
-    /// The column that has this `title`, in any case and spacing.
+    /// The column that has this `title`, in any case and spacing, and perhaps with its unit.
     pub fn column(&self, title: &str) -> Option<&'static Column> {
         let letters = super::spelling::letters_and_digits((title.len() < 100).then_some(title)?);
-        self.columns().find(|column| column.name.chars().filter(|c| *c != '_').eq(letters.chars()))
+        let unit_after = |column: &Column| letters.strip_prefix(&column.name.replace('_', ""));
+        self.columns().find(|column| unit_after(column).is_some_and(|unit| column.has_unit(unit)))
     }
 }
 

@@ -8,7 +8,7 @@ use super::conventions::Conventions;
 use super::fault::{Fault, Faults, quoted};
 use super::labels::Labels;
 use super::schema::Column;
-use super::table::{MOST_FAULTS_OF_A_KIND, Table};
+use super::table::{MOST_FAULTS_OF_A_KIND, Table, is_time};
 use super::{cell, label_reader, spelling};
 use crate::system::Profile;
 
@@ -59,6 +59,7 @@ impl SeriesFolder {
             faults.error(table.fault(header, table.first, "this table has no periods"));
         }
         let lines: Arc<[usize]> = table.rows.iter().map(|row| row.line).collect();
+        let mut columns = columns(table);
         for index in (table.first..header.width()).filter(|index| *index != table.labels) {
             if faults.is_full() {
                 self.unreadable = true;
@@ -75,7 +76,12 @@ impl SeriesFolder {
                     faults.error(fault.help(format!("it is first named in {first}")));
                 }
                 Some(name) => {
-                    let values = values(table, index, faults)
+                    let values = columns[index]
+                        .take()
+                        .map_or_else(
+                            || Err(flaws(table, index, faults)),
+                            |values| Ok(values.into()),
+                        )
                         .and_then(|values| usable.then_some(values).ok_or(Vec::new()));
                     let series = Series {
                         name: name.into(),
@@ -115,32 +121,47 @@ fn labels(
     faults.keep(label_reader::read(table, column, &texts, conventions, may_jump))
 }
 
-fn values(table: &Table, index: usize, faults: &mut Faults) -> Result<Arc<[f64]>, Vec<Fault>> {
-    let mut values = Vec::with_capacity(table.rows.len());
-    let mut wrong = Vec::new();
+/// The numbers of each column that has nothing else. Row by row, a wide table stays in the cache.
+fn columns(table: &Table) -> Vec<Option<Vec<f64>>> {
+    let mut columns = vec![Some(Vec::new()); table.header.width()];
     for row in &table.rows {
-        match table.number(row.cell(index)) {
-            Ok(value) => values.push(value),
-            Err(_) if row.cell(index).is_empty() => {
-                wrong.push((row, "this cell is empty, but a series has no default".into()));
+        for (index, column) in columns.iter_mut().enumerate() {
+            let Some(values) = column else { continue };
+            match table.number(row.cell(index)) {
+                Ok(value) => values.push(value),
+                Err(_) => *column = None,
             }
-            Err(message) => wrong.push((row, message)),
         }
     }
-    let (count, mut found) = (wrong.len(), Vec::new());
-    for (seen, (row, message)) in wrong.into_iter().take(MOST_FAULTS_OF_A_KIND).enumerate() {
-        let more = (seen + 1 == MOST_FAULTS_OF_A_KIND && count > seen + 1)
-            .then(|| format!("{} more cells below it are at fault too", count - seen - 1));
-        found.push(table.fault(row, index, message).maybe_help(more));
+    columns
+}
+
+/// Records the faults of a column, or returns them if it has no number at all.
+fn flaws(table: &Table, index: usize, faults: &mut Faults) -> Vec<Fault> {
+    let mut wrong = table.rows.iter().filter_map(|row| match row.cell(index) {
+        "" => Some((row, "this cell is empty, but a series has no default".into())),
+        text => Some((row, table.number(text).err()?)),
+    });
+    let shown = wrong.by_ref().take(MOST_FAULTS_OF_A_KIND);
+    let mut found: Vec<Fault> =
+        shown.map(|(row, message)| table.fault(row, index, message)).collect();
+    let more = wrong.count();
+    if let Some(last) = found.last_mut().filter(|_| more > 0) {
+        last.help = Some(format!("{more} more cells below it are at fault too"));
     }
-    if count > 0 && values.is_empty() {
-        faults.warn(
-            table.fault(&table.header, index, "this column holds no number").help("it is ignored"),
-        );
-        return Err(found);
+    if found.len() + more < table.rows.len() {
+        found.into_iter().for_each(|fault| faults.error(fault));
+        return Vec::new();
     }
-    found.into_iter().for_each(|fault| faults.error(fault));
-    if count == 0 { Ok(values.into()) } else { Err(Vec::new()) }
+    let (message, help) = match table.rows.first().is_some_and(|row| is_time(row.cell(index))) {
+        true => (
+            "these timestamps are ignored, since another column labels the periods",
+            "put this column first, if the periods are to last from one to the next",
+        ),
+        false => ("this column holds no number", "it is ignored"),
+    };
+    faults.warn(table.fault(&table.header, index, message).help(help));
+    found
 }
 
 /// The series that one weather year sees: its own, over those of all years.

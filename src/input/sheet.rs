@@ -52,7 +52,16 @@ impl Sheet {
                 .or_else(|| spelling::same_stem(&name, absent.clone()));
             misspelt.extend(meant);
             match meant {
-                Some(meant) => faults.error(fault.help(spelling::did_you_mean(meant))),
+                Some(meant) => {
+                    let has_a_unit =
+                        ["kw", "gw", "tw", "%", "(", "["].iter().any(|mark| name.contains(mark));
+                    let units = if has_a_unit {
+                        " Its values must be in MW, MWh, whole money or shares of 1"
+                    } else {
+                        ""
+                    };
+                    faults.error(fault.help(spelling::did_you_mean(meant) + units));
+                }
                 None => faults.warn(fault.help(ignored_column_help(&name))),
             }
         }

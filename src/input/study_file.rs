@@ -80,8 +80,7 @@ impl StudyFile {
             DeTable::parse(&self.text).map(|document| document.into_inner()).unwrap_or_default();
         let market = document.get("capacity_market").and_then(|market| market.get_ref().as_table());
         let is_local = |key: &str| {
-            ["inputs", "weather_years", "derating_file"].contains(&key)
-                || conventions::KEYS.contains(&key)
+            ["inputs", "weather_years", "derating_file", "decimal_mark", "encoding"].contains(&key)
         };
         let local = document
             .iter()

@@ -62,7 +62,8 @@ pub fn of(system: &System, value_of_lost_load: f64) -> (Vec<(&'static str, Rows)
             [Some(link.hurdle_cost), Some(link.forced_outage_rate), link.repair_hours].map(maybe);
         links.push([&[text(&link.name), zone(from), zone(to)][..], &limits, &numbers].concat());
     }
-    let common = "plant zone technology marginal_cost availability fixed_cost unit_mw forced_outage_rate repair_hours derating capacity_market";
+    let common = "plant zone technology marginal_cost availability fixed_cost unit_mw \
+        forced_outage_rate repair_hours derating capacity_market";
     let (mut plants, mut candidates) = (
         header(&format!("{common} capacity_mw max_retire_mw must_run_mw")),
         header(&format!("{common} max_build_mw")),
@@ -105,7 +106,8 @@ pub fn of(system: &System, value_of_lost_load: f64) -> (Vec<(&'static str, Rows)
         }
     }
     let mut storage = header(
-        "storage zone technology discharge_mw charge_mw inflow_mw energy_mwh efficiency spill_cost initial_mwh final_mwh tail_initial_mwh",
+        "storage zone technology discharge_mw charge_mw inflow_mw energy_mwh efficiency \
+         spill_cost initial_mwh final_mwh tail_initial_mwh",
     );
     for store in &system.stores {
         let powers = [

@@ -39,10 +39,17 @@ impl AuctionResults {
             self.options.demand == Demand::Fixed && each.clearing.shortfall_mw > 0.0
         });
         let sentences = short.map(|BookAuction { zone, clearing, .. }| {
-            let of_zone = zone.as_ref().map(|zone| format!(" in {}", printable(&quoted(zone)))).unwrap_or_default();
+            let of_zone = zone
+                .as_ref()
+                .map(|zone| format!(" in {}", printable(&quoted(zone))))
+                .unwrap_or_default();
             let within = if self.options.price_cap.is_some() { " up to the price cap" } else { "" };
-            let [target, cleared, short] = [clearing.target_mw, clearing.cleared_mw, clearing.shortfall_mw].map(quantity);
-            format!("the target of {target} MW{of_zone} cannot be met: the offers{within} reach {cleared} MW, a shortfall of {short} MW")
+            let [target, cleared, short] =
+                [clearing.target_mw, clearing.cleared_mw, clearing.shortfall_mw].map(quantity);
+            format!(
+                "the target of {target} MW{of_zone} cannot be met: the offers{within} reach \
+                 {cleared} MW, a shortfall of {short} MW"
+            )
         });
         sentences.collect()
     }

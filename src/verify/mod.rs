@@ -79,7 +79,10 @@ fn find_source(part: &Part, given: Option<&Path>) -> Result<PathBuf, Error> {
         above.chain([here.as_path()]).map(|base| base.join(source)).find(|path| path.is_file());
     let found = found.map(|path| path.strip_prefix(&here).map_or(path.clone(), Path::to_owned));
     found.ok_or_else(|| {
-        Error::Usage(format!("cannot find {source:?}, which these results were made from; give its place with --study"))
+        Error::Usage(format!(
+            "cannot find {source:?}, which these results were made from; give its place with \
+             --study"
+        ))
     })
 }
 
@@ -131,7 +134,8 @@ fn adequacy(part: &Part, source: &Path, findings: &mut Findings) -> Result<(), E
     let (samples, seed) = (summary.samples, summary.settings.seed);
     let plan = if summary.plan.is_some() { ", with the same plan," } else { "" };
     findings.unproved.push(format!(
-        "Any figure of the assessment. \"firmcap adequacy --samples {samples} --seed {seed}\"{plan} samples the same years again."
+        "Any figure of the assessment. \"firmcap adequacy --samples {samples} --seed \
+         {seed}\"{plan} samples the same years again."
     ));
     Ok(())
 }

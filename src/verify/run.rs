@@ -230,8 +230,10 @@ fn conclude(results: &Results, bounds: &[f64], findings: &mut Findings) {
         );
         let (cost, least) = (units.sum(run.total_cost), units.sum(bound));
         findings.proved.push(format!(
-            "The plan{year} costs {cost} {}, and its prices prove that none costs less than {least}: a gap of {}.",
-            units.yearly, numbers::gap(gap)
+            "The plan{year} costs {cost} {}, and its prices prove that none costs less \
+             than {least}: a gap of {}.",
+            units.yearly,
+            numbers::gap(gap)
         ));
         unproved_gaps.extend(
             (gap > run.gap + tolerance::GAP).then(|| format!("{}{year}", numbers::gap(run.gap))),
@@ -242,7 +244,10 @@ fn conclude(results: &Results, bounds: &[f64], findings: &mut Findings) {
         .push("Every profit and loc follows from the study, the plan and the prices.".into());
     if !unproved_gaps.is_empty() {
         let gaps = listed(unproved_gaps, 3);
-        findings.unproved.push(format!("The smaller gap that the run reports, {gaps}. It rests on the search, which only a new run repeats."));
+        findings.unproved.push(format!(
+            "The smaller gap that the run reports, {gaps}. It rests on the search, which \
+             only a new run repeats."
+        ));
     }
 }
 
@@ -250,17 +255,25 @@ fn conclude(results: &Results, bounds: &[f64], findings: &mut Findings) {
 fn caveats(part: &Part, results: &Results, holds_auctions: bool, findings: &mut Findings) {
     let (runs, designs) = (&results.runs, &results.designs);
     match holds_auctions {
-        true => findings.proved.push("The auctions, cleared again from those prices, give every stored figure.".into()),
-        false => findings.unproved.push("Anything about the capacity market: its auctions stopped at a limit, and cannot be repeated.".into()),
+        true => findings.proved.push(
+            "The auctions, cleared again from those prices, give every stored figure.".into(),
+        ),
+        false => findings.unproved.push(
+            "Anything about the capacity market: its auctions stopped at a limit, and cannot \
+             be repeated."
+                .into(),
+        ),
     }
     let caveats = [
         (
             runs.iter().any(|run| run.convex_hull_cost.is_some()),
-            "That the convex-hull prices are the best. They prove the stored convex-hull cost as a bound, but its dispatch is not stored.",
+            "That the convex-hull prices are the best. They prove the stored convex-hull \
+             cost as a bound, but its dispatch is not stored.",
         ),
         (
             true,
-            "That no lower prices would support the same dispatch, or that a shortage is shared by the rule.",
+            "That no lower prices would support the same dispatch, or that a shortage is \
+             shared by the rule.",
         ),
         (
             runs.iter().any(|run| run.continuous_cost.is_some()),

@@ -201,9 +201,14 @@ impl Verification {
         match self.holds() {
             true => document
                 .remarks()
-                .text("report.html and results.xlsx are not checked: \"firmcap report\" makes them anew from the tables.")
+                .text(
+                    "report.html and results.xlsx are not checked: \"firmcap report\" makes \
+                     them anew from the tables.",
+                )
                 .text("VERIFIED: every check holds."),
-            false => document.remarks().warning("NOT VERIFIED: nothing is proved while a check fails."),
+            false => {
+                document.remarks().warning("NOT VERIFIED: nothing is proved while a check fails.")
+            }
         };
         document
     }

@@ -207,7 +207,8 @@ fn corpus() -> Case {
     let series = b"Titel;;\r\n\r\nZeit;Last;Wind\r\n26.10.2025 01:00;1.250,5;50 %\r\n26.10.2025 02:00;900;0,25\r\n26.10.2025 02:00;1.100;1\r\n";
     let case = study(PLAIN)
         .file("book.csv", "offer,mw,price,zone,divisible,exclusive_group,linked_to\na,10,5.5,z,no,g,\nb,\"1,200.5\",7,z,yes,g,\nc,3,1,z,,,a\n")
-        .file("local/study.toml", "format = 1\ninputs = \"in\"\nvalue_of_lost_load = 9\ntime_zone = \"Europe/Berlin\"\n[capacity_market]\nderating_file = \"d.csv\"\n")
+        .file("local/study.toml", "format = 1\ninputs = \"in\"\nvalue_of_lost_load = 9\ntime_zone = \
+            \"Europe/Berlin\"\n[capacity_market]\nderating_file = \"d.csv\"\n")
         .file("local/d.csv", "zone\ttechnology\tderating\nZürich\tWind\t0.25\n")
         .file("local/in/zones.csv", b"sep=;\nZone;Demand (MW)\nZ\xfcrich;last\n")
         .file("local/in/plants.csv", "plant|zone|technology|capacity_mw|marginal_cost|availability\nw|Zürich|Wind|1 000|0|Wind\n")

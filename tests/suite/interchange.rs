@@ -41,7 +41,12 @@ fn export_then_import_changes_no_result() {
     let folder = Case::new("");
     let example =
         Study::load(Example::named("five-zones").unwrap().write(folder.folder()).unwrap()).unwrap();
-    for study in [example, study(PLAIN).load(), study(["NA", "007", "=1+1", "_x"]).load()] {
+    let local = Case::new("z,load")
+        .settings("time_zone = \"Europe/Berlin\"")
+        .table("series/s", "t,load\n26.10.2025 02:00,1\n26.10.2025 02:00,2");
+    for study in
+        [example, local.load(), study(PLAIN).load(), study(["NA", "007", "=1+1", "_x"]).load()]
+    {
         let [before, after] = there_and_back(&study, &Options::default()).unwrap();
         assert!(before == after, "{}", study.name());
     }
@@ -129,6 +134,7 @@ fn what_is_not_exact_is_listed_and_refused_until_it_is_accepted() {
         ("generators-ramp_limit_up", ",cheap\n0,\n1,0.5", "commitment"),
         ("generators-p_set", ",cheap\n0,5\n1,", "set-points"),
         ("generators-marginal_cost", ",cheap\n0,-5\n1,5", "surplus"),
+        ("buses", "name,nom_max_wind\na,5\nb,inf\nc,", "global-constraints"),
         ("processes", "name,bus0\np,a", "components"),
     ] {
         let case = network("").file(&format!("n/{file}.csv"), text);

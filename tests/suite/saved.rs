@@ -196,6 +196,14 @@ fn a_number_that_could_be_two_is_settled_or_refused() {
         demand(zones("zone;demand_mw\nz;1.250").settings("decimal_mark = \"comma\"")),
         1250.0
     );
+    assert_eq!(
+        demand(zones("zone,demand_mw\nz,1.250").settings("decimal_mark = \"comma\"")),
+        1250.0
+    );
+    assert_eq!(
+        demand(zones("zone,demand_mw\nz,1.250").table("series/s", "t,x\n1,\"0,5\"")),
+        1250.0
+    );
     // A name is no evidence, but another table is.
     zones("zone;demand_mw\n0,5;1.250").refused("zones.csv:2:demand_mw", &[]);
     let case = zones("zone;demand_mw\nz;1.250").table("series/s", "t;x\n1;0,5");
@@ -217,7 +225,9 @@ fn dates_find_their_order_or_say_that_they_cannot() {
     assert_eq!(hours(timed("31/01/2025 23:00;01/02/2025 00:00")), 2.0);
     assert_eq!(hours(timed("1/31/25 11:00 PM;2/1/25 12:00 AM")), 2.0);
     assert_eq!(hours(timed("01/02/2025 22:00;01/02/2025 23:00;01/03/2025 00:00")), 3.0);
-    assert_eq!(hours(timed("01/01/2025;02/01/2025;03/01/2025")), 72.0);
+    assert_eq!(hours(timed("01/02/2025;02/02/2025;03/02/2025")), 72.0);
+    timed("01/01/2025;01/02/2025;01/03/2025").refused("s.csv:3:time", &["date_order"]);
+    assert!(timed("20250101;20250102").load().warnings()[0].message.contains("look like days"));
     timed("01/01/2025;02/01/2025")
         .refused("s.csv:3:time", &["day or with its month", "date_order"]);
     assert_eq!(
@@ -250,7 +260,11 @@ fn summer_time_is_read_from_offsets_or_a_zone_and_never_guessed() {
     timed("2025-10-26 02:00;2025-10-26 02:00;2025-10-26 02:00")
         .settings(berlin)
         .refused("s.csv:4:time", &["repeated"]);
-    timed("2025-01-01 00:00+01:00;2025-01-01 00:00").refused("s.csv:3:time", &["no offset"]);
+    assert_eq!(
+        timed("2025-03-29;2025-03-30;2025-03-31").settings(berlin).run().zones[0].demand_mwh,
+        72.0
+    );
+    timed("2025-01-01 01:00+01:00;2025-01-01 01:00").refused("s.csv:3:time", &["no offset"]);
     timed("1").settings("time_zone = \"Berlin\"").refused("study.toml:4:13", &["Europe/Berlin"]);
 }
 
@@ -265,6 +279,20 @@ fn what_could_lose_rows_or_units_in_silence_does_not() {
             .table("plants", &format!("plant,zone,capacity_mw,marginal_cost,{title}\np,z,1,1,1"))
             .faults();
         assert!(faults[0].to_string().contains(&format!("did you mean \"{meant}\"")), "{faults:?}");
+    }
+    let with_units =
+        "plant,zone,capacity_mw,Marginal cost (€/MWh),Fixed cost [EUR per MW/yr]\np,z,1,2,3";
+    assert_eq!(Case::new("z,1").table("plants", with_units).run().total_cost, 5.0);
+    assert!(
+        Case::new("z,1").table("plants", &with_units.replace("MW/", "kW/")).faults()[0]
+            .to_string()
+            .contains("must be in MW")
+    );
+    for series in [
+        ",time,load\n96,2025-01-01 00:00,4\n97,2025-01-01 00:15,4",
+        "Source,a\ntime,load\n1,1\n2,1",
+    ] {
+        assert_eq!(Case::new("z,load").table("series/s", series).run().zones[0].demand_mwh, 2.0);
     }
     let warned = |zones: &str| {
         Case::new("").table("zones", zones).load().warnings().iter().map(place).collect::<Vec<_>>()
@@ -354,6 +382,17 @@ fn a_workbook_has_typed_cells_and_faults_that_name_their_sheet() {
     );
     with_demand(&|sheet| _ = sheet.write(3, 2, "laod"))
         .refused("in.xlsx[Zones]:4:demand_mw", &["did you mean \"load\""]);
+    let typed = with_demand(&|sheet| _ = sheet.write(3, 2, "1.250"));
+    let settings =
+        std::fs::read_to_string(typed.path("study.toml")).unwrap() + "decimal_mark = \"comma\"";
+    near(typed.study(&settings).run().zones[0].demand_mwh, 6.0 * 1250.0);
+    near(
+        with_demand(&|sheet| _ = sheet.write(3, 2, "load")).study(&settings).run().zones[0]
+            .demand_mwh,
+        6.75,
+    );
+    with_demand(&|sheet| _ = sheet.merge_range(3, 2, 4, 2, "5", &Format::new()))
+        .refused("in.xlsx[Zones]:4:Demand MW", &["merged"]);
     with_demand(&|_| ()).file("in.xlsx", "zone,demand_mw").refused("in.xlsx:0:", &["workbook"]);
 }
 

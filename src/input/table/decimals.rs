@@ -1,7 +1,7 @@
 //! Whether a table writes decimals with a point or a comma.
 //!
 //! Its own numbers decide. If all could be read either way, the study file does, and then the
-//! study's other tables that have the same separator. Between commas, a point is a decimal one.
+//! study's other tables that have the same separator. Failing all, a point between commas is a decimal one.
 
 use std::collections::HashMap;
 use std::path::PathBuf;
@@ -36,8 +36,12 @@ impl Table {
             match text.contains(['.', ',']).then(|| Reading::of(text)) {
                 Some(Reading::Only(Mark::Point, _)) => points += 1,
                 Some(Reading::Only(Mark::Comma, _)) => commas += 1,
+                // Between commas, a comma within a number is the greater doubt.
                 Some(Reading::Either(..))
-                    if self.doubt.is_none() && (self.separator != b',' || text.contains(',')) =>
+                    if self
+                        .doubt
+                        .as_ref()
+                        .is_none_or(|(.., first)| !first.contains(',') && text.contains(',')) =>
                 {
                     self.doubt = Some((row.line, index, text.into()));
                 }
@@ -66,6 +70,9 @@ impl Table {
         else {
             return;
         };
+        if self.usual_mark() == Some(*mark) {
+            return;
+        }
         self.mark = Some(*mark);
         let (value, name) = (self.number(text).unwrap_or_default(), mark.name());
         let message = format!(
@@ -79,11 +86,15 @@ impl Table {
         );
     }
 
+    pub(super) fn usual_mark(&self) -> Option<Mark> {
+        let is_plain_csv = self.separator == b','
+            && self.doubt.as_ref().is_none_or(|(.., text)| !text.contains(','));
+        self.mark.or(is_plain_csv.then_some(Mark::Point))
+    }
+
     /// What `text` stands for in this table, or why that is no number.
     pub fn reading(&self, text: &str) -> Result<f64, String> {
-        let usual =
-            self.mark.or((self.separator == b',' && self.doubt.is_none()).then_some(Mark::Point));
-        match (Reading::of(text), usual) {
+        match (Reading::of(text), self.usual_mark()) {
             (Reading::NoNumber, _) => Err(format!("{} is not a number", quoted(text))),
             (Reading::Only(mark, _), Some(usual)) if mark != usual => Err(format!(
                 "{} does not fit the decimal {} that most numbers of this table have",
@@ -94,7 +105,9 @@ impl Table {
             (Reading::Either(value, _), Some(Mark::Point))
             | (Reading::Either(_, value), Some(Mark::Comma)) => Ok(value),
             (Reading::Either(a, b), None) => Err(format!(
-                "{} may be {a} or {b}, and no other number tells: give it one more decimal, or drop its thousands mark, or set decimal_mark = \"point\" or \"comma\" in a study file",
+                "{} may be {a} or {b}, and no other number tells: give it one more \
+                 decimal, or drop its thousands mark, or set decimal_mark = \"point\" or \
+                 \"comma\" in a study file",
                 quoted(text)
             )),
         }

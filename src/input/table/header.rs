@@ -69,7 +69,7 @@ pub fn take(
     Some(header)
 }
 
-fn is_time(text: &str) -> bool {
+pub fn is_time(text: &str) -> bool {
     [Order::DayFirst, Order::MonthFirst]
         .into_iter()
         .any(|order| timestamp::parse(text, order).is_some())
@@ -81,6 +81,14 @@ fn is_figure(text: &str) -> bool {
 
 fn has_figures(row: &Record) -> bool {
     row.filled().any(|index| is_figure(row.cell(index)))
+}
+
+fn names_the_time(row: &Record) -> bool {
+    const NAMES: [&str; 7] =
+        ["period", "time", "timestamp", "datetime", "date", "hour", "snapshot"];
+    row.filled()
+        .next()
+        .is_some_and(|first| NAMES.contains(&row.cell(first).to_lowercase().as_str()))
 }
 
 /// The position of the first row that is no title. A title is a lone cell of words above a wider
@@ -97,6 +105,7 @@ fn below_titles(rows: &[Record]) -> usize {
         match count {
             1 => (is_words || start <= wide.filled().next()) && !is_a_label(wide),
             _ if is_a_label(row) => false,
+            _ if is_words && names_the_time(wide) && !names_the_time(row) => true,
             _ => is_words && (wide.filled().count() > count || wide.line > row.line + 1),
         }
     };
@@ -114,10 +123,14 @@ pub fn first_column(header: &Record, rows: &[Record], layout: Layout) -> usize {
         rows.first().is_some_and(|row| is_time(row.cell(first + 1)))
             || header.cell(first + 1).eq_ignore_ascii_case("period")
     };
+    let is_a_number = || rows.first().is_some_and(|row| row.cell(first).parse::<u64>().is_ok());
     let is_a_count = || header.cell(first).is_empty() && (counts_from(0) || counts_from(1));
     match layout {
         Layout::Plain => 0,
-        Layout::Series => first + usize::from(is_a_count() && has_other_labels()),
+        Layout::Series => {
+            first
+                + usize::from(header.cell(first).is_empty() && is_a_number() && has_other_labels())
+        }
         Layout::Of(_) => first + usize::from(is_a_count()),
     }
 }

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use csv::StringRecord;
 pub use decimals::Evidence;
-pub use header::Layout;
+pub use header::{Layout, is_time};
 pub use workbook::Workbook;
 
 use super::fault::{Fault, Faults};

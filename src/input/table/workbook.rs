@@ -10,6 +10,7 @@ use csv::StringRecord;
 use super::{Layout, Record, Records, Table};
 use crate::input::fault::{Fault, Faults, quoted};
 use crate::input::files::Files;
+use crate::input::number::Mark;
 use crate::input::{decoding, limits};
 
 pub struct Workbook {
@@ -60,7 +61,7 @@ impl Workbook {
         named.or(sheets.first().filter(|_| sheets.len() == 1)).cloned().ok_or_else(missing)
     }
 
-    /// The table on a sheet. Numbers that are typed as text are read as those of a CSV file.
+    /// The table on a sheet.
     pub fn table(
         &mut self,
         sheet: &str,
@@ -68,12 +69,36 @@ impl Workbook {
         files: &mut Files,
         faults: &mut Faults,
     ) -> Option<Table> {
-        let path = self.path_of(sheet);
-        let records = faults.keep(self.records(sheet, Records::new(&path, layout)))?;
-        Table::new(records, b',', layout, files, faults)
+        let (path, mark) =
+            (self.path_of(sheet), files.conventions.decimal_mark.unwrap_or(Mark::Point));
+        let records = faults.keep(self.records(sheet, Records::new(&path, layout), mark))?;
+        let mut table = Table::new(records, b',', layout, files, faults)?;
+        // Its typed numbers have this mark, whatever other tables have.
+        table.mark = table.mark.or(table.usual_mark());
+        let merged = faults.keep(guarded(&path, || self.xlsx.merge_cells_by_sheet_name(sheet)))?;
+        let is_read = |index: usize| match layout {
+            Layout::Of(schema) => schema.column(table.header.cell(index)).is_some(),
+            _ => true,
+        };
+        for area in merged.iter().filter(|area| {
+            area.start.0 as usize >= table.header.line && is_read(area.start.1 as usize)
+        }) {
+            let fault = table.fault_on(
+                area.start.0 as usize + 1,
+                area.start.1 as usize,
+                "this cell is merged with others, which are then empty",
+            );
+            faults.error(fault.help("unmerge them, and give each its value"));
+        }
+        Some(table)
     }
 
-    fn records<'a>(&mut self, sheet: &str, mut records: Records<'a>) -> Result<Records<'a>, Fault> {
+    fn records<'a>(
+        &mut self,
+        sheet: &str,
+        mut records: Records<'a>,
+        mark: Mark,
+    ) -> Result<Records<'a>, Fault> {
         let (path, xlsx) = (records.path, &mut self.xlsx);
         let mut cells = guarded(path, move || xlsx.worksheet_cells_reader(sheet))?;
         let mut row = Record { line: 0, cells: StringRecord::new() };
@@ -95,7 +120,7 @@ impl Workbook {
                 ))?;
             }
             (row.width()..column).for_each(|_| row.cells.push_field(""));
-            let text = text(&cell.value);
+            let text = text(&cell.value, mark);
             if text.len() > limits::CELL_BYTES || row.cells.as_slice().len() > limits::LINE_BYTES {
                 return Err(fault(&limits::passed("bytes in this cell", limits::CELL_BYTES)));
             }
@@ -115,9 +140,11 @@ impl Workbook {
     }
 }
 
-fn text(value: &DataRef) -> String {
+/// A number gets the `mark` that those which are stored as text are read with.
+fn text(value: &DataRef, mark: Mark) -> String {
     match value {
         DataRef::Int(number) => number.to_string(),
+        DataRef::Float(number) if mark == Mark::Comma => number.to_string().replace('.', ","),
         DataRef::Float(number) => number.to_string(),
         DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
             decoding::composed(text.clone())
@@ -134,7 +161,10 @@ fn text(value: &DataRef) -> String {
                 (exact + chrono::TimeDelta::seconds((milli >= 500).into())).to_string()
             })
         }
-        DataRef::DateTime(time) => format!("the time {}", time.as_f64()),
+        DataRef::DateTime(time) => {
+            let minutes = (1440.0 * time.as_f64()).round();
+            format!("{:02}:{:02}", (minutes / 60.0).floor(), minutes % 60.0)
+        }
         DataRef::Error(error) => error.to_string(),
         DataRef::Empty => String::new(),
     }

@@ -57,7 +57,7 @@ pub fn add(draft: &mut Draft) {
                 );
             }
             let size_mw = each.given("s_nom");
-            let limit_mw = each.profile("s_max_pu", 1.0, |share| times(share, size_mw));
+            let limit_mw = each.profile("s_max_pu", 1.0, |share| share.max(0.0) * size_mw);
             let name = format!("{kind} {}", each.name());
             let line = Link {
                 name,
@@ -74,11 +74,6 @@ pub fn add(draft: &mut Draft) {
     }
 }
 
-/// A share of a size that may be infinite.
-fn times(share: f64, size_mw: f64) -> f64 {
-    share.max(0.0) * size_mw.min(1e9)
-}
-
 /// The most that a link can draw from its first bus.
 pub fn forward_mw(each: &Component) -> Profile {
     let size_mw = each.given("p_nom");
@@ -90,13 +85,13 @@ pub fn forward_mw(each: &Component) -> Profile {
     if (2..10).any(|port| !each.text(&format!("bus{port}")).is_empty()) {
         each.differs(Losses, "bus2", "joins more than two buses");
     }
-    each.profile("p_max_pu", 1.0, |share| times(share, size_mw))
+    each.profile("p_max_pu", 1.0, |share| share.max(0.0) * size_mw)
 }
 
 fn link(each: &Component) -> Link {
     let forward_mw = forward_mw(each);
     let size_mw = each.size("p_nom");
-    let backward_mw = each.profile("p_min_pu", 0.0, |share| times(-share, size_mw));
+    let backward_mw = each.profile("p_min_pu", 0.0, |share| (-share).max(0.0) * size_mw);
     if each.is_set("efficiency", 1.0) {
         each.differs(Losses, "efficiency", "converts with an efficiency other than 1");
     }

@@ -2,18 +2,13 @@
 //!
 //! Capacity with a fixed cost is extendable from a `p_nom` of zero, since PyPSA counts no other.
 
-use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use crate::input::cell::looks_like_formula;
+use super::writer::{Value, Writer, guarded, text};
 use crate::interchange::new_files;
 use crate::interchange::tables::{Rows, csv, maybe};
 use crate::system::{Boundary, Link, Plant, PlantKind, Profile, Store, System, Zone};
 use crate::{Error, Study};
-
-/// The names that pandas reads as missing values or as truth values.
-const NO_NAMES: [&str; 10] =
-    ["na", "n/a", "#n/a", "#na", "<na>", "#n/a n/a", "null", "none", "true", "false"];
 
 impl Study {
     /// Writes the study as a PyPSA CSV folder, and returns the folders of its networks: `folder`
@@ -40,25 +35,6 @@ impl Study {
     }
 }
 
-/// A name that pandas and spreadsheets leave as it is.
-fn guarded(name: &str) -> String {
-    let is_unsafe = name.parse::<f64>().is_ok()
-        || NO_NAMES.contains(&name.to_lowercase().as_str())
-        || looks_like_formula(name);
-    format!("{}{name}", if is_unsafe || name.starts_with('_') { "_" } else { "" })
-}
-
-/// The value of an attribute.
-enum Value {
-    Text(String),
-    /// Each of the profile's values, over a size.
-    Share(Profile, f64),
-}
-
-fn text(text: impl ToString) -> Value {
-    Value::Text(text.to_string())
-}
-
 /// The size that a profile's values are shares of.
 fn size(profile: &Profile) -> f64 {
     Some(profile.max()).filter(|size| *size > 0.0).unwrap_or(1.0)
@@ -71,62 +47,7 @@ fn mapped(profiles: &[&Profile], periods: usize, value: impl Fn(usize) -> f64) -
     }
 }
 
-/// The tables of a network, as they are filled.
-struct Writer<'a> {
-    system: &'a System,
-    /// By list: each component with its attributes.
-    lists: BTreeMap<&'static str, Vec<BTreeMap<&'static str, String>>>,
-    series: BTreeMap<String, Rows>,
-    /// The names of the study's own assets, and all that have been made up.
-    taken: HashSet<String>,
-}
-
 impl Writer<'_> {
-    fn add(&mut self, list: &'static str, name: &str, attributes: Vec<(&'static str, Value)>) {
-        let mut cells = BTreeMap::from([("", name.to_owned())]);
-        for (attribute, value) in attributes {
-            match value {
-                Value::Text(text) => _ = cells.insert(attribute, text),
-                Value::Share(Profile::Constant(value), size) => {
-                    _ = cells.insert(attribute, (value / size + 0.0).to_string())
-                }
-                Value::Share(Profile::Series(values), size) => {
-                    let positions = || {
-                        [String::new()]
-                            .into_iter()
-                            .chain((0..values.len()).map(|t| t.to_string()))
-                            .map(|t| vec![t])
-                            .collect()
-                    };
-                    let column = [name.to_owned()]
-                        .into_iter()
-                        .chain(values.iter().map(|value| (value / size + 0.0).to_string()));
-                    let rows =
-                        self.series.entry(format!("{list}-{attribute}")).or_insert_with(positions);
-                    rows.iter_mut().zip(column).for_each(|(row, cell)| row.push(cell));
-                }
-            }
-        }
-        self.lists.entry(list).or_default().push(cells);
-    }
-
-    /// Adds a component that serves `owner` in some `role`, and returns its name.
-    fn add_for(
-        &mut self,
-        list: &'static str,
-        owner: &str,
-        role: &str,
-        mut attributes: Vec<(&'static str, Value)>,
-    ) -> String {
-        let mut name = format!("{owner} {role}");
-        while !self.taken.insert(name.clone()) {
-            name.push('+');
-        }
-        attributes.extend([("firmcap_role", text(role)), ("firmcap_of", text(owner))]);
-        self.add(list, &name, attributes);
-        name
-    }
-
     fn zone(&mut self, zone: &Zone, dumpable_mw: f64) {
         let (name, (y, x)) = (guarded(&zone.name), zone.position.unwrap_or_default());
         let standard =
@@ -354,16 +275,7 @@ fn one_way(
 }
 
 fn tables(system: &System, name: &str) -> impl Iterator<Item = (String, Rows)> {
-    let names = system
-        .plants
-        .iter()
-        .map(|plant| &plant.name)
-        .chain(system.zones().map(|(_, zone)| &zone.name));
-    let taken = names
-        .chain(system.links().map(|(.., link)| &link.name))
-        .map(|name| guarded(name))
-        .collect();
-    let mut writer = Writer { system, lists: BTreeMap::new(), series: BTreeMap::new(), taken };
+    let mut writer = Writer::new(system);
     let periods = &system.periods;
     let supply_mw =
         system.plants.iter().map(|plant| plant.capacity_range().most_mw * plant.availability.max());
@@ -417,31 +329,5 @@ fn tables(system: &System, name: &str) -> impl Iterator<Item = (String, Rows)> {
     {
         writer.add("carriers", &guarded(carrier), Vec::new());
     }
-    let lists = writer.lists.into_iter().map(|(list, components)| {
-        let attributes =
-            crate::stored::distinct(components.iter().flat_map(|cells| cells.keys().copied()));
-        let title = |attribute: &&str| {
-            if attribute.is_empty() && list != "snapshots" { "name" } else { attribute }.to_string()
-        };
-        // PyPSA would take an empty truth value for true.
-        let absent = |attribute: &str| {
-            if attribute.ends_with("_extendable") || attribute == "e_cyclic" { "False" } else { "" }
-        };
-        let row = |cells: &BTreeMap<&str, String>| {
-            attributes
-                .iter()
-                .map(|attribute| {
-                    cells.get(attribute).map_or(absent(attribute), String::as_str).into()
-                })
-                .collect()
-        };
-        (
-            list.to_owned(),
-            [attributes.iter().map(title).collect()]
-                .into_iter()
-                .chain(components.iter().map(row))
-                .collect(),
-        )
-    });
-    lists.chain(writer.series)
+    writer.finish()
 }

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::approximations::Approximation::{Components, Costs, SetPoints, Surplus};
-use super::network::Component;
+use super::network::{BOUNDLESS, Component};
 use super::system::Draft;
 use crate::system::{Plant, PlantKind, Profile};
 use crate::tolerance::{DUST_MW, WHOLE_LUMP, rounded};
@@ -12,7 +12,11 @@ pub fn add(draft: &mut Draft) {
     let network = draft.network;
     let peak_mw: f64 = draft.system.zones().map(|(_, zone)| zone.demand_mw.max().abs()).sum();
     // A study needs a limit where PyPSA has none.
-    let ample_mw = 10f64.powf((100.0 * peak_mw.max(1.0)).log10().ceil()).min(1e12);
+    let ample_mw = |plant: &Plant| {
+        let share = (0..network.periods()).map(|t| plant.availability.at(t)).sum::<f64>()
+            / network.periods() as f64;
+        10f64.powf((100.0 * peak_mw.max(1.0) / share.min(1.0)).log10().ceil()).min(BOUNDLESS)
+    };
     let mut retirable: HashMap<&str, Component> = network
         .all("generators")
         .filter(|each| each.role() == "retirable")
@@ -62,7 +66,7 @@ pub fn add(draft: &mut Draft) {
         let max_build_mw = if most_mw.is_finite() {
             unfloored(&each, (most_mw - plant.existing_mw).max(0.0))
         } else {
-            ample_mw
+            ample_mw(&plant)
         };
         let name = if plant.existing_mw > 0.0 {
             format!("{} (more)", plant.name)
@@ -103,7 +107,8 @@ fn unfloored(each: &Component, mw: f64) -> f64 {
 /// The capacity that the generator must have, as a plant, and the most that it may have.
 fn existing(each: &Component, zone: crate::system::ZoneId) -> (Plant, f64) {
     let is_extendable = each.number("p_nom_extendable", 0.0) != 0.0;
-    let least_mw = each.number(if is_extendable { "p_nom_min" } else { "p_nom" }, 0.0).max(0.0);
+    let least_mw =
+        each.number(if is_extendable { "p_nom_min" } else { "p_nom" }, 0.0).clamp(0.0, BOUNDLESS);
     let least_mw = lump(each)
         .filter(|_| is_extendable)
         .map_or(least_mw, |unit| (least_mw / unit - WHOLE_LUMP).ceil().max(0.0) * unit);

@@ -7,13 +7,14 @@ mod generators;
 mod network;
 mod stores;
 mod system;
+mod writer;
 
 use std::path::{Path, PathBuf};
 
 use approximations::Approximation;
 
 use super::{new_files, tables};
-use crate::input::fault::Faults;
+use crate::input::fault::{Faults, quoted};
 use crate::input::files;
 use crate::system::System;
 use crate::{Error, Fault, Study};
@@ -104,13 +105,18 @@ impl Study {
         let trial = tempfile::tempdir().map_err(Error::writing(&std::env::temp_dir()))?;
         new_files::write(within(trial.path()))?;
         if let Err(Error::Input(faults)) = Self::load(trial.path().join(&study_file)) {
-            let place =
-                |fault: &Fault| fault.file.file_name().unwrap_or_default().display().to_string();
             let of_network = |fault: Fault| {
-                Fault::new(
-                    network,
-                    format!("as a study, this has a fault in {}: {}", place(&fault), fault.message),
-                )
+                let table = std::fs::read_to_string(&fault.file).unwrap_or_default();
+                let row =
+                    fault.line.and_then(|line| table.lines().nth(line - 1)).unwrap_or_default();
+                let (name, column) =
+                    (row.split(',').next().unwrap_or_default(), fault.column.unwrap_or_default());
+                let message = format!(
+                    "a study cannot hold the {column} of {}: {}",
+                    quoted(name),
+                    fault.message
+                );
+                Fault::new(network, message).help("mend that component or snapshot in PyPSA")
             };
             return Err(Error::Input(faults.into_iter().map(of_network).collect()));
         }

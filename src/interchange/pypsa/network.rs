@@ -25,6 +25,9 @@ const IDLE: [&str; 8] = [
     "shunt_impedances",
 ];
 
+/// In MW or MWh: what stands for an infinite size.
+pub const BOUNDLESS: f64 = 1e9;
+
 /// A table, with the position of each column.
 struct Indexed {
     table: Table,
@@ -101,6 +104,17 @@ impl Network {
         let mut seen = HashSet::new();
         for row in table.rows.iter().filter(|row| !seen.insert(row.cell(0))) {
             self.refuse(table.fault(row, 0, format!("duplicate name {}", quoted(row.cell(0)))));
+        }
+        let titles = (1..table.header.width()).map(|index| table.header.cell(index));
+        for title in titles.filter(|title| list == "buses" && title.starts_with("nom_m")) {
+            for bus in self.all(list).filter(|bus| bus.optional(title).is_some_and(f64::is_finite))
+            {
+                bus.differs(
+                    Approximation::GlobalConstraints,
+                    title,
+                    "limits the capacity of a carrier",
+                );
+            }
         }
         for each in self.all(list).filter(|_| !["buses", "loads"].contains(&list)) {
             for (attribute, _, kind) in ATTRIBUTES
@@ -282,7 +296,7 @@ impl<'a> Component<'a> {
 
     /// Its `p_nom`, `s_nom` or `e_nom`. If that is a choice: the solved size, or else the least.
     pub fn size(&self, size: &str) -> f64 {
-        let of = |ending: &str| self.number(&format!("{size}{ending}"), 0.0);
+        let of = |ending: &str| self.number(&format!("{size}{ending}"), 0.0).min(BOUNDLESS);
         if of("_extendable") == 0.0 {
             return of("");
         }

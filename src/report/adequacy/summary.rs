@@ -99,7 +99,10 @@ impl Adequacy {
             section.text("? More samples may change this verdict.");
         }
         if self.zones.iter().any(|zone| zone.standard.is_some_and(|standard| standard.is_derived)) {
-            section.text("Where a zone gives no standard, it is the cost of new entry over the value of lost load.");
+            section.text(
+                "Where a zone gives no standard, it is the cost of new entry over the value \
+                 of lost load.",
+            );
         }
     }
 
@@ -122,7 +125,10 @@ impl Adequacy {
             let [length, depth, longest, deepest] =
                 [events.mean_hours, events.mean_depth_mw, events.longest_hours, events.deepest_mw]
                     .map(quantity);
-            section.text(format!(                "A shortage lasts {length} h and reaches {depth} MW on average, and at worst {longest} h and {deepest} MW."));
+            section.text(format!(
+                "A shortage lasts {length} h and reaches {depth} MW on average, and at worst \
+                 {longest} h and {deepest} MW."
+            ));
             let month = highest((0..12).map(|month| risk[month].iter().sum()));
             let hour = highest((0..24).map(|hour| risk.iter().map(|hours| hours[hour]).sum()));
             section.text(format!(
@@ -134,17 +140,26 @@ impl Adequacy {
         if untold > 0 {
             let (all, at) =
                 (self.derating.len(), if self.targets.is_some() { " at the targets" } else { "" });
-            section.text(format!(                "No de-rating factor for {untold} of {all} technologies: more of them would never have helped{at}."));
+            section.text(format!(
+                "No de-rating factor for {untold} of {all} technologies: more of them would \
+                 never have helped{at}."
+            ));
         }
         if self.borrowed_mwh > 0.0 {
             let mwh = quantity(self.borrowed_mwh);
-            section.text(format!(                "For want of power to charge them, stores end {mwh} MWh below their final levels on average."));
+            section.text(format!(
+                "For want of power to charge them, stores end {mwh} MWh below their final \
+                 levels on average."
+            ));
         }
         if let Some(compared) = &self.foresight {
             let [policy, least] =
                 [compared.policy_eens_mwh, compared.foresight_eens_mwh].map(quantity);
             let samples = counted(compared.samples as usize, "sample");
-            section.text(format!(                "In {samples}, {policy} MWh a year are unserved; with perfect foresight, {least} would be."));
+            section.text(format!(
+                "In {samples}, {policy} MWh a year are unserved; with perfect foresight, \
+                 {least} would be."
+            ));
         }
     }
 }

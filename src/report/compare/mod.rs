@@ -81,7 +81,7 @@ impl Comparison {
         let names = names
             .clone()
             .find(|names| distinct(names.iter()).len() == names.len())
-            .or(names.last())
+            .or(names.clone().next_back())
             .unwrap_or_default();
         let scenarios = names.into_iter().zip(folders).map(|(name, folder)| {
             Scenario::read(name, folder).map_err(|fault| folder.blame(fault.into()))

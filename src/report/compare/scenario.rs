@@ -9,7 +9,7 @@ use crate::report::document::Entry;
 use crate::report::numbers::{self, Units, grouped, hours, quantity};
 use crate::stored::rows::{AuctionRow, ReliabilityRow};
 use crate::stored::summaries::{AdequacySummary, YearSummary};
-use crate::stored::{Kind, Part, ResultFolder, StoredRun};
+use crate::stored::{Kind, Part, ResultFolder, StoredRun, ranked};
 
 /// One figure of a scenario, as a mean over its weather years.
 #[derive(Clone, Debug)]
@@ -117,11 +117,13 @@ impl Scenario {
                 units.sum(run.purchase(scheme, |row| row.consumer_cost)),
             );
         }
-        let changed = run.plan.iter().filter(|row| row.built_mw + row.retired_mw > 0.0);
-        for (class, mw) in run.means(changed.clone().map(|row| (row.class(), row.built_mw))) {
+        for (class, mw) in ranked(run.means(run.plan.iter().map(|row| (row.class(), row.built_mw))))
+        {
             self.add("built_mw", class, "MW", quantity(mw));
         }
-        for (class, mw) in run.means(changed.map(|row| (row.class(), row.retired_mw))) {
+        for (class, mw) in
+            ranked(run.means(run.plan.iter().map(|row| (row.class(), row.retired_mw))))
+        {
             self.add("retired_mw", class, "MW", quantity(mw));
         }
         for (zone, price) in run.means(run.zones.iter().map(|row| (&row.zone, row.mean_price))) {

@@ -147,9 +147,21 @@ fn of_run(
 /// A store, a link or a zone's demand, which the plan takes as given.
 fn other(run: &StoredRun, account: &AccountRow, units: &Units, section: &mut Section) {
     section.text(match account.kind.as_str() {
-        "storage" => format!("The plan takes it as given. At marginal prices it sells for {} more than it buys.", units.a_year(account.energy_revenue)),
-        "demand" => format!("At marginal prices they pay {}. Their profit is what the energy is worth at the value of lost load, less that bill. What they pay for capacity is not in these accounts.", units.a_year(-account.energy_revenue)),
-        _ => format!("The plan takes it as given. The difference between the marginal prices at its ends earns it {}.", units.a_year(account.energy_revenue)),
+        "storage" => format!(
+            "The plan takes it as given. At marginal prices it sells for {} more than it buys.",
+            units.a_year(account.energy_revenue)
+        ),
+        "demand" => format!(
+            "At marginal prices they pay {}. Their profit is what the energy is worth at the \
+             value of lost load, less that bill. What they pay for capacity is not in these \
+             accounts.",
+            units.a_year(-account.energy_revenue)
+        ),
+        _ => format!(
+            "The plan takes it as given. The difference between the marginal prices at its \
+             ends earns it {}.",
+            units.a_year(account.energy_revenue)
+        ),
     });
     let why = if run.part.has("prices_uncapped.csv") {
         ", because the price cap hides the hours in which energy is worth the most"
@@ -201,10 +213,23 @@ fn offer(part: &Part, name: &str, f: &mut Document) -> Result<(), Error> {
     }
     let loc = amount(offer.loc);
     section.text(match offer {
-        OfferRow { accepted_at_a_loss: true, .. } => format!("It is accepted below its own price, because the best set of whole offers includes it. That costs it {loc}."),
-        OfferRow { rejected_at_a_profit: true, .. } => format!("It would gain at that price, but the best set of whole offers does without it. It forgoes {loc}."),
-        _ if settings.price_cap.is_some_and(|cap| offer.price > cap) => "It asks more than the price cap, and so takes no part.".into(),
-        _ if is_kept_out => "It asks less than that, but is linked to an offer that is rejected, or shares an exclusive group with one that is accepted. Together they would choose the same.".into(),
+        OfferRow { accepted_at_a_loss: true, .. } => format!(
+            "It is accepted below its own price, because the best set of whole offers \
+             includes it. That costs it {loc}."
+        ),
+        OfferRow { rejected_at_a_profit: true, .. } => format!(
+            "It would gain at that price, but the best set of whole offers does without it. \
+             It forgoes {loc}."
+        ),
+        _ if settings.price_cap.is_some_and(|cap| offer.price > cap) => {
+            "It asks more than the price cap, and so takes no part.".into()
+        }
+        _ if is_kept_out => {
+            "It asks less than that, but is linked to an offer that is rejected, or shares \
+             an exclusive group with one that is accepted. Together they would choose the \
+             same."
+                .into()
+        }
         _ => "It has no lost opportunity of its own.".into(),
     });
     Ok(())

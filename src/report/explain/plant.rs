@@ -18,8 +18,11 @@ pub fn explain(
         .convex_hull_margin
         .map(|margin| format!(" At convex-hull prices it can earn {}.", amount(margin)));
     section.text(outcome(fleet, account.kind == "candidate")).text(format!(
-        "At marginal prices each MW can earn {} above its running costs, against a fixed cost of {}.{}",
-        units.a_year(fleet.margin), amount(fleet.fixed_cost), hull.unwrap_or_default()
+        "At marginal prices each MW can earn {} above its running costs, against a fixed \
+         cost of {}.{}",
+        units.a_year(fleet.margin),
+        amount(fleet.fixed_cost),
+        hull.unwrap_or_default()
     ));
     section.text(reason(run, fleet, account.kind == "candidate")).text(loss(fleet, account, units));
     let offers: Vec<OfferRow> = run.part.rows("auction_offers.csv")?;
@@ -34,8 +37,14 @@ pub fn explain(
         .find(|row| is_ours(&row.weather_year, &row.scheme) && row.zone == fleet.zone);
     if let Some((offer, auction)) = offer.zip(auction) {
         section.text(format!(
-            "In the capacity auction it asks {} {}, the price is {}, and {} of its {} de-rated MW on offer clear. Its accounts have the plan's capacity paid, whatever clears.",
-            amount(offer.price), units.per_mw_year, amount(auction.price), quantity(offer.accepted_mw), quantity(offer.offered_mw)
+            "In the capacity auction it asks {} {}, the price is {}, and {} of its {} \
+             de-rated MW on offer clear. Its accounts have the plan's capacity paid, \
+             whatever clears.",
+            amount(offer.price),
+            units.per_mw_year,
+            amount(auction.price),
+            quantity(offer.accepted_mw),
+            quantity(offer.offered_mw)
         ));
     }
     Ok(())
@@ -83,20 +92,42 @@ fn reason(run: &StoredRun, fleet: &PlanRow, is_candidate: bool) -> String {
         .is_some_and(|margin| margin >= fleet.fixed_cost * (1.0 - tolerance::BREAK_EVEN));
     match () {
         _ if !could_shrink && !could_grow => "The study leaves it no choice.".into(),
-        _ if gain.abs() <= tolerance::BREAK_EVEN * fleet.fixed_cost => "So it just breaks even, and any capacity would suit it as well.".into(),
-        _ if is_stopped && fleet.unit_mw.is_some() => {
-            format!("But the search stopped early, so that is not why it has this capacity: a plan up to {} cheaper may exist.", numbers::gap(gap))
+        _ if gain.abs() <= tolerance::BREAK_EVEN * fleet.fixed_cost => {
+            "So it just breaks even, and any capacity would suit it as well.".into()
         }
-        _ if gain > 0.0 && !could_grow => "So it pays for itself, and the plan holds all of it that it can.".into(),
-        _ if gain > 0.0 => format!("So more of it would pay at these prices. But a whole unit more would lower those prices, and save the system no more than it costs{caveat}."),
+        _ if is_stopped && fleet.unit_mw.is_some() => {
+            format!(
+                "But the search stopped early, so that is not why it has this capacity: a \
+                 plan up to {} cheaper may exist.",
+                numbers::gap(gap)
+            )
+        }
+        _ if gain > 0.0 && !could_grow => {
+            "So it pays for itself, and the plan holds all of it that it can.".into()
+        }
+        _ if gain > 0.0 => format!(
+            "So more of it would pay at these prices. But a whole unit more would lower \
+             those prices, and save the system no more than it costs{caveat}."
+        ),
         _ if !could_shrink && pays_uncapped && is_capped => {
-            format!("So it would not cover its fixed cost. Without the price cap it would, but a whole unit more would save the system no more than it costs{caveat}.")
+            format!(
+                "So it would not cover its fixed cost. Without the price cap it would, but a \
+                 whole unit more would save the system no more than it costs{caveat}."
+            )
         }
         _ if !could_shrink && is_candidate => "So it would not cover its fixed cost.".into(),
-        _ if !could_shrink => "So it does not cover its fixed cost, and all of it that may retire does.".into(),
-        _ if pays_uncapped => "So it does not cover its fixed cost, yet the system needs it: the price cap withholds what would pay for it.".into(),
+        _ if !could_shrink => {
+            "So it does not cover its fixed cost, and all of it that may retire does.".into()
+        }
+        _ if pays_uncapped => {
+            "So it does not cover its fixed cost, yet the system needs it: the price cap \
+             withholds what would pay for it."
+                .into()
+        }
         _ => format!(
-            "So it does not cover its fixed cost, yet a unit less would cost the system at least what it saves{caveat}. Whole units remove the scarcity that would pay for them{}.",
+            "So it does not cover its fixed cost, yet a unit less would cost the system \
+             at least what it saves{caveat}. Whole units remove the scarcity that would \
+             pay for them{}.",
             if is_capped { ", and the price cap cuts what is left" } else { "" }
         ),
     }
@@ -123,7 +154,8 @@ fn loss(fleet: &PlanRow, account: &AccountRow, units: &Units) -> String {
         _ => hold,
     };
     format!(
-        "By itself it would {choice}. That is its lost opportunity of {}: a revenue shortfall of {}, and {} of foregone profit.{unavoidable}",
+        "By itself it would {choice}. That is its lost opportunity of {}: a revenue \
+         shortfall of {}, and {} of foregone profit.{unavoidable}",
         units.a_year(account.loc),
         amount(account.revenue_shortfall),
         amount(account.foregone_opportunity)

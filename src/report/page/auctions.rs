@@ -75,7 +75,8 @@ pub fn sections(view: &View, f: &mut Document) -> Result<(), Error> {
                 loc_without_market: loc_without_market(view, auction),
             });
         }
-        let text = "Capacity is de-rated, and prices are for a year. What cannot retire counts first, at no cost; a plant that energy alone pays for offers below zero.";
+        let text = "Capacity is de-rated, and prices are for a year. What cannot retire counts \
+            first, at no cost; a plant that energy alone pays for offers below zero.";
         f.section(heading("offers against demand"))
             .text(format!("{} {text}", staircase::TEXT))
             .picture(picture);

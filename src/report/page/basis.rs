@@ -41,7 +41,11 @@ pub fn assumptions(view: &View, f: &mut Document) {
         .fact("Value of lost load", format!("{from}{} {}", quantity(most), units.per_mwh))
         .fact("Energy price cap", cap(settings.price_cap, &units.per_mwh))
         .fact("Capacity price cap", cap(market.price_cap, &units.per_mw_year))
-        .fact("Capacity market", "One auction in each zone, for the de-rated capacity that the plan holds, at the convex-hull price");
+        .fact(
+            "Capacity market",
+            "One auction in each zone, for the de-rated capacity that the plan holds, at the \
+             convex-hull price",
+        );
     for (name, design) in &market.designs {
         section.fact(
             format!("Design {name}"),
@@ -58,7 +62,10 @@ pub fn assumptions(view: &View, f: &mut Document) {
         .item("There is one target year. Each weather year is planned with perfect foresight.")
         .item("Plants are built and retired in whole units. Storage and links are given.")
         .item("Zones trade within transfer limits, without power flow or losses.")
-        .item("Dispatch has no start-up costs, ramps or reserves. In the plan, forced outages only de-rate capacity.")
+        .item(
+            "Dispatch has no start-up costs, ramps or reserves. In the plan, forced outages \
+             only de-rate capacity.",
+        )
         .item("Participants take prices as given, offer their true costs, and bear no risk.");
 }
 
@@ -108,7 +115,11 @@ pub fn gap(view: &View, f: &mut Document) {
     }
     let asked = numbers::gap(view.run.summary.settings.gap);
     f.section("The proven gap")
-        .text(format!("No plan in whole plants costs less than the lower bound. The search was asked for a gap of {asked}. The convex-hull cost is the part of that bound which the stored prices prove by themselves."))
+        .text(format!(
+            "No plan in whole plants costs less than the lower bound. The search was asked \
+             for a gap of {asked}. The convex-hull cost is the part of that bound which the \
+             stored prices prove by themselves."
+        ))
         .table(table);
 }
 
@@ -123,6 +134,9 @@ pub fn digests(folder: &ResultFolder, f: &mut Document) {
         .into_iter()
         .for_each(|(file, digest)| table.row(file, [digest.as_str().into()]));
     f.section("The digests of the inputs")
-        .text("With these files and the folder of results, \"firmcap verify\" checks the figures, and says what it has and has not proved.")
+        .text(
+            "With these files and the folder of results, \"firmcap verify\" checks the \
+             figures, and says what it has and has not proved.",
+        )
         .table(table);
 }

@@ -1,6 +1,6 @@
 //! The report on a book of offers.
 
-use super::staircase;
+use super::{Column, staircase};
 use crate::report::document::{Document, Table};
 use crate::report::numbers::{amount, counted, grouped, quantity};
 use crate::report::words::listed;
@@ -31,7 +31,8 @@ impl Book {
             f.remarks().warning("The search stopped at a limit: a better set of offers may exist.");
         }
         let total = |figure: fn(&AuctionRow) -> f64| self.auctions.iter().map(figure).sum::<f64>();
-        let accepted = self.offers.iter().filter(|offer| offer.accepted_mw > 0.0).count();
+        let accepted =
+            quantity(self.offers.iter().filter(|offer| offer.accepted_mw > 0.0).count() as f64);
         let section = f.section("What is bought").text(format!(
             "{} MW are bought against a target of {} MW, from {accepted} of {}.",
             quantity(total(|auction| auction.cleared_mw)),
@@ -72,7 +73,7 @@ impl Book {
             listed(prices, 4)
         ));
         let section = f.section("Who loses money");
-        let paradoxes: [(_, fn(&OfferRow) -> bool); 2] = [
+        let paradoxes: [(_, Column<OfferRow, bool>); 2] = [
             ("Accepted at a loss", |offer| offer.accepted_at_a_loss),
             ("Rejected though profitable", |offer| offer.rejected_at_a_profit),
         ];
@@ -131,7 +132,8 @@ impl Book {
             ];
             table.row(if auction.zone.is_empty() { "All offers" } else { &auction.zone }, figures);
         }
-        let text = "Where offers are passed over, what is bought lies to the left of the last that is accepted.";
+        let text = "Where offers are passed over, what is bought lies to the left of the last that \
+            is accepted.";
         f.section("Offers against demand")
             .text(format!("{} {text}", staircase::TEXT))
             .picture(picture)

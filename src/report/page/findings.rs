@@ -1,7 +1,7 @@
 //! The findings of a run, in plain sentences.
 
-use super::View;
 use super::reliability::Assessment;
+use super::{Column, View};
 use crate::Error;
 use crate::report::chart::extent;
 use crate::report::document::{Document, Section};
@@ -20,9 +20,12 @@ pub fn of_run(view: &View, assessment: Option<&Assessment>, f: &mut Document) ->
     cost(view, f.section("What it costs"));
     match assessment {
         Some(assessment) => assessment.findings(f),
-        None => _ = f.section("Whether the standard is met").text(
-            "That has not been assessed. It takes sampled outages: \"firmcap adequacy --plan\", into the same folder, adds the verdict to this report.",
-        ),
+        None => {
+            _ = f.section("Whether the standard is met").text(
+                "That has not been assessed. It takes sampled outages: \"firmcap adequacy \
+                 --plan\", into the same folder, adds the verdict to this report.",
+            )
+        }
     }
     lost_load(view, f.last());
     losers(view, f.section("Who loses money"));
@@ -79,7 +82,7 @@ fn fleet(view: &View, section: &mut Section) {
         };
     }
     section.text(text);
-    let changes: [(_, fn(&PlanRow) -> f64); 2] =
+    let changes: [(_, Column<PlanRow>); 2] =
         [("Built", |row| row.built_mw), ("Retired", |row| row.retired_mw)];
     for (change, mw) in changes {
         let by = |key: fn(&PlanRow) -> &str| {
@@ -146,8 +149,12 @@ fn losers(view: &View, section: &mut Section) {
     let (loc, shortfall) = (total(|row| row.loc), total(|row| row.revenue_shortfall));
     if loc > 0.0 {
         section.text(format!(
-            "Paid for energy alone, at marginal prices, participants are {} worse off for following the plan. Of that, {} is a loss and {} is profit that they forgo.",
-            units.a_year(loc), amount(shortfall), amount(total(|row| row.foregone_opportunity))
+            "Paid for energy alone, at marginal prices, participants are {} worse off \
+             for following the plan. Of that, {} is a loss and {} is profit that they \
+             forgo.",
+            units.a_year(loc),
+            amount(shortfall),
+            amount(total(|row| row.foregone_opportunity))
         ));
         let (what, figure): (_, fn(&AccountRow) -> f64) = if shortfall > 0.0 {
             ("The loss falls on", |row| row.revenue_shortfall)
@@ -167,7 +174,10 @@ fn losers(view: &View, section: &mut Section) {
     let unavoidable = total(|row| row.unavoidable_loss);
     if unavoidable > 0.0 {
         let (sum, names) = (units.a_year(unavoidable), foremost(view, |row| row.unavoidable_loss));
-        section.text(format!("Apart from that, {sum} is lost by those that could do no better, as they may not retire or must run: {names}."));
+        section.text(format!(
+            "Apart from that, {sum} is lost by those that could do no better, as they may \
+             not retire or must run: {names}."
+        ));
     }
 }
 
@@ -207,7 +217,8 @@ fn market(view: &View, section: &mut Section) -> Result<(), Error> {
         let mut text = format!("{subject} costs consumers {bill}, and {effect}.");
         if !is_for_the_plan {
             text += &format!(
-                " That cost is for what clears; that effect supposes that the plan's fleet is paid instead, which would take {}.",
+                " That cost is for what clears; that effect supposes that the plan's \
+                 fleet is paid instead, which would take {}.",
                 amount(paid)
             );
         }
@@ -236,10 +247,15 @@ fn market(view: &View, section: &mut Section) -> Result<(), Error> {
         .filter(|row| row.scheme == "capacity_market")
         .filter_map(|row| Some((row.safe_up_to_factor?, row)));
     section.text(match bands.min_by(|a, b| a.0.total_cmp(&b.0)) {
-        None => "No multiple of the plan's capacity, taken as the target, would raise the lost opportunity.".into(),
+        None => "No multiple of the plan's capacity, taken as the target, would raise the lost \
+            opportunity."
+            .into(),
         Some((factor, row)) => format!(
-            "Too high a target does harm: above {} of the plan's capacity the market begins to raise the lost opportunity, first in {}{}.",
-            numbers::safe_share(factor), row.zone, in_year(&row.weather_year)
+            "Too high a target does harm: above {} of the plan's capacity the market \
+             begins to raise the lost opportunity, first in {}{}.",
+            numbers::safe_share(factor),
+            row.zone,
+            in_year(&row.weather_year)
         ),
     });
     Ok(())

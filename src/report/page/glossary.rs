@@ -9,7 +9,8 @@ const TERMS: [(&str, &[Kind], &str); 16] = [
     (
         "Convex-hull price",
         &[Run, Book],
-        "The price that leaves the least lost opportunity in all. It is the price that would hold if plants or offers could be divided.",
+        "The price that leaves the least lost opportunity in all. It is the price that \
+         would hold if plants or offers could be divided.",
     ),
     (
         "De-rated capacity",
@@ -19,22 +20,26 @@ const TERMS: [(&str, &[Kind], &str); 16] = [
     (
         "EENS",
         &[Adequacy],
-        "Expected energy not served: the demand that is lost in a year, on average over weather and outages.",
+        "Expected energy not served: the demand that is lost in a year, on average over \
+         weather and outages.",
     ),
     (
         "Foregone opportunity",
         &[Run],
-        "The part of a lost opportunity that is profit withheld, as from a plant that would pay but is not built.",
+        "The part of a lost opportunity that is profit withheld, as from a plant that \
+         would pay but is not built.",
     ),
     (
         "LOLE",
         &[Run, Adequacy],
-        "Loss-of-load expectation: the hours of a year in which some demand is not served, on average over weather and outages.",
+        "Loss-of-load expectation: the hours of a year in which some demand is not \
+         served, on average over weather and outages.",
     ),
     (
         "Lost opportunity (loc)",
         &[Run, Book],
-        "What a participant would gain, at the same prices, by making its own best choice instead of the one it is given.",
+        "What a participant would gain, at the same prices, by making its own best \
+         choice instead of the one it is given.",
     ),
     (
         "Marginal price",
@@ -44,14 +49,16 @@ const TERMS: [(&str, &[Kind], &str); 16] = [
     (
         "Plan",
         &[Run, Adequacy],
-        "The plants that are built, kept and retired, in whole units, so that the total cost is least.",
+        "The plants that are built, kept and retired, in whole units, so that the total \
+         cost is least.",
     ),
     ("Proven gap", &[Run], "The most by which any other plan could be cheaper."),
     ("Reliability standard", &[Adequacy], "The LOLE that a zone accepts."),
     (
         "Revenue shortfall",
         &[Run],
-        "The part of a lost opportunity that is a loss, as of a plant that is needed but does not cover its costs.",
+        "The part of a lost opportunity that is a loss, as of a plant that is needed but \
+         does not cover its costs.",
     ),
     (
         "Safe band",
@@ -62,7 +69,8 @@ const TERMS: [(&str, &[Kind], &str); 16] = [
     (
         "Unavoidable loss",
         &[Run],
-        "A loss that remains even with the participant's best choice. It is not part of the lost opportunity.",
+        "A loss that remains even with the participant's best choice. It is not part of \
+         the lost opportunity.",
     ),
     (
         "Value of lost load",

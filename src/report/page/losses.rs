@@ -62,7 +62,11 @@ fn by_scheme(view: &View, f: &mut Document) -> Result<(), Error> {
     let rows =
         totals.into_iter().map(|(name, [_, shortfall, foregone, _])| (name, [shortfall, foregone]));
     f.section(view.of_the_years("By scheme"))
-        .text("What all participants give up by following the plan instead of their own best choice. A capacity market pays on top of marginal prices. Another plan within the proven gap may show quite different figures.")
+        .text(
+            "What all participants give up by following the plan instead of their own best \
+             choice. A capacity market pays on top of marginal prices. Another plan within \
+             the proven gap may show quite different figures.",
+        )
         .picture(picture("Lost opportunity under each scheme", money, rows)?)
         .table(table);
     Ok(())

@@ -29,6 +29,9 @@ use crate::stored::summaries::YearSummary;
 use crate::stored::{Kind, ResultFolder, StoredRun, sums};
 use reliability::Assessment;
 
+/// How a figure is taken from a row of a stored table.
+type Column<Row, Figure = f64> = fn(&Row) -> Figure;
+
 /// A report. Its first chapter has the findings.
 #[derive(Serialize)]
 pub struct Page {

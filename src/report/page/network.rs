@@ -29,14 +29,16 @@ pub fn section(view: &View, f: &mut Document) -> Result<(), Error> {
         let picture = picture(view, &prices, &links, year_hours)?;
         let places = match run.zones.iter().filter(|row| row.latitude.is_some()).count() {
             0 => {
-                "Zones are placed by their links; latitude and longitude in zones.csv would make this a map."
+                "Zones are placed by their links; latitude and longitude in zones.csv \
+                 would make this a map."
             }
             count if count < run.zones.len() => {
                 "Zones without coordinates are placed by their links."
             }
             _ => "Zones are at their coordinates, or as near as there is room.",
         };
-        let text = "A wider line is a greater link, and its arrow is the direction of its net flow. It is congested when more of it would lower the cost.";
+        let text = "A wider line is a greater link, and its arrow is the direction of its net flow. \
+            It is congested when more of it would lower the cost.";
         let section = f
             .section(view.of_the_years("The network"))
             .text(format!("{text} {places}"))

@@ -100,7 +100,8 @@ fn spread(view: &View, f: &mut Document) -> Result<(), Error> {
                 .sum()
         }
     };
-    let panels: [(_, _, _, &dyn Fn(&YearSummary) -> f64); 6] = [
+    type Figure<'a> = &'a dyn Fn(&YearSummary) -> f64;
+    let panels: [(_, _, _, Figure); 6] = [
         ("Total cost", money, NEUTRAL, &|each| each.total_cost),
         ("Lost load", "MWh/year", LOST_LOAD, &|each| each.unserved_mwh),
         ("Built", "MW", NEUTRAL, &|each| each.built_mw),

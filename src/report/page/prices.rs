@@ -71,7 +71,10 @@ pub fn section(view: &View, f: &mut Document) -> Result<Hourly, Error> {
     }
     let pooled = if run.years().len() > 1 { ", over all weather years" } else { "" };
     f.section("Price duration curves")
-        .text(format!("The hours are sorted from dearest to cheapest{pooled}. Plants that seldom run earn their fixed costs in the few at the far left."))
+        .text(format!(
+            "The hours are sorted from dearest to cheapest{pooled}. Plants that seldom run \
+             earn their fixed costs in the few at the far left."
+        ))
         .picture(picture);
     let shown = run.years().iter().position(|each| each.year() == view.shown.year()).unwrap_or(0);
     let (hours, prices) = (periods[shown].columns[0].clone(), marginal.swap_remove(shown));

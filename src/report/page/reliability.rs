@@ -1,5 +1,6 @@
 //! An assessment of adequacy: its verdicts, and when and where the risk lies.
 
+use super::Column;
 use crate::report::chart::bars::{self, Row};
 use crate::report::chart::palette::{self, INK, LOST_LOAD};
 use crate::report::chart::{Axis, Mark, Picture, Shape, extent};
@@ -109,8 +110,12 @@ impl<'a> Assessment<'a> {
         section.text(text).text(match worst(|row| row.month - 1.0).zip(worst(|row| row.hour)) {
             None => format!("No load was lost in {years} of weather and outages."),
             Some((month, hour)) => format!(
-                "Over {years} of weather and outages, load is lost for {} h a year on average, and {} MWh go unserved. The risk is highest in {}, and in the hour from {hour:02}:00.",
-                hours(self.summary.lole_hours), quantity(self.summary.eens_mwh), MONTHS[month % 12]
+                "Over {years} of weather and outages, load is lost for {} h a year on \
+                 average, and {} MWh go unserved. The risk is highest in {}, and in the \
+                 hour from {hour:02}:00.",
+                hours(self.summary.lole_hours),
+                quantity(self.summary.eens_mwh),
+                MONTHS[month % 12]
             ),
         });
     }
@@ -223,7 +228,12 @@ impl<'a> Assessment<'a> {
             Axis::of_names("", MONTHS.map(|month| month[..3].into())).reversed(),
             tiles.collect(),
         )?;
-        section.text("The hours in which any zone loses load. Months that the study's periods leave out show none.").picture(picture);
+        section
+            .text(
+                "The hours in which any zone loses load. Months that the study's periods leave \
+                 out show none.",
+            )
+            .picture(picture);
         Ok(())
     }
 
@@ -231,7 +241,7 @@ impl<'a> Assessment<'a> {
         let mut years: Vec<ReliabilityRow> = self.part.rows("adequacy_by_weather_year.csv")?;
         years.retain(|row| row.zone.is_empty());
         let mut picture = Picture::new("Lost load in each weather year", 2);
-        let panels: [(_, _, fn(&ReliabilityRow) -> Entry); 2] = [
+        let panels: [(_, _, Column<ReliabilityRow, Entry>); 2] = [
             ("Loss-of-load expectation", "h/year", |row| hours(row.lole_hours)),
             ("Expected energy not served", "MWh/year", |row| quantity(row.eens_mwh)),
         ];
@@ -328,7 +338,11 @@ impl<'a> Assessment<'a> {
             );
         }
         section
-            .fact("Outages", "Each unit fails and is repaired on its own. Neighbours help within the limits of their links.")
+            .fact(
+                "Outages",
+                "Each unit fails and is repaired on its own. Neighbours help within the \
+                 limits of their links.",
+            )
             .fact("Storage", "Stores follow a policy that does not foresee outages.");
     }
 }

@@ -5,7 +5,8 @@ use crate::report::chart::palette::{ACCEPTED, CAPACITY, INK, NEUTRAL, REJECTED};
 use crate::report::chart::{Axis, Mark, Picture, Point, Shape, extent};
 use crate::stored::rows::{AuctionRow, OfferRow};
 
-pub const TEXT: &str = "Offers stand in order of price, each as wide as its capacity. The picture is cut to the part around the target.";
+pub const TEXT: &str = "Offers stand in order of price, each as wide as its capacity. The picture is cut to the \
+    part around the target.";
 
 pub fn picture(panels: usize) -> Picture {
     let mut picture =

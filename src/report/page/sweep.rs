@@ -11,7 +11,9 @@ const MOST_LOC: f64 = 4.0;
 
 const FARTHEST_FACTOR: f64 = 2.0;
 
-pub const TEXT: &str = "The lost opportunity of each auction's plants when its target, if it has one, is scaled. Within the safe band the market does not raise it. Beyond, it may run off the top.";
+pub const TEXT: &str = "The lost opportunity of each auction's plants when its target, if it has one, is \
+    scaled. Within the safe band the market does not raise it. Beyond, it may run off the \
+    top.";
 
 /// One auction over its targets.
 pub struct Sweep<'a> {

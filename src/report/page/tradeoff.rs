@@ -23,7 +23,9 @@ pub fn section(view: &View, f: &mut Document) -> Result<(), Error> {
     rows.retain(|row| row.zone.is_empty());
     if rows.is_empty() {
         f.section("Cost against reliability").text(
-            "Not computed. \"firmcap run --redispatch 0.9,0.95,1,1.05,1.1\" builds what the auctions clear at these multiples of their targets, and finds its cost and its lost load.",
+            "Not computed. \"firmcap run --redispatch 0.9,0.95,1,1.05,1.1\" builds what \
+             the auctions clear at these multiples of their targets, and finds its cost \
+             and its lost load.",
         );
     }
     let is_sampled = rows.iter().all(|row| row.lole_hours.is_some());
@@ -89,7 +91,10 @@ pub fn section(view: &View, f: &mut Document) -> Result<(), Error> {
         let outages =
             if is_sampled { "under sampled outages" } else { "with outages at their average" };
         f.section(view.of_the_years(&format!("{}: cost against reliability", scheme_name(scheme))))
-            .text(format!("At each target, what the auctions clear is built and dispatched anew. The hours are those in which any zone loses load, {outages}."))
+            .text(format!(
+                "At each target, what the auctions clear is built and dispatched anew. The \
+                 hours are those in which any zone loses load, {outages}."
+            ))
             .picture(picture)
             .table(table);
     }

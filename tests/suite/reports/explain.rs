@@ -32,7 +32,8 @@ fn solved(demand_mw: u32, plants: &str, candidates: &str) -> Case {
 fn a_lump_that_is_needed_but_not_paid_for() {
     let case =
         solved(250, "old,z,100,100,100,400,10", "gas,z,100,1000,50,10\ndear,z,100,100,900,10");
-    let shortfall = "hold 0 MW instead of 300. That is its lost opportunity of 15,000 money a year: a revenue shortfall of 15,000, and 0 of foregone";
+    let shortfall = "hold 0 MW instead of 300. That is its lost opportunity of 15,000 money a year: a \
+        revenue shortfall of 15,000, and 0 of foregone";
     tells(
         &case,
         "gas",
