@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::path::Path;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::fault::{Fault, Faults, quoted};
 use super::files::Files;
 use super::sheet::{Names, Sheet};
@@ -62,7 +64,7 @@ fn offers(sheet: &Sheet, places: &mut Names, faults: &mut Faults) -> Vec<Tender>
     let (mut groups, mut spellings) = (HashMap::new(), HashMap::new());
     for (i, (offer, (group, parent))) in offers.iter_mut().zip(ties).enumerate() {
         offer.group = (!group.is_empty()).then(|| *groups.entry(group).or_insert(i));
-        let spelt = *spellings.entry(group.to_lowercase().replace(' ', "")).or_insert(group);
+        let spelt = *spellings.entry(folded(group)).or_insert(group);
         if spelt != group {
             let message = format!(
                 "the group {} differs only in case or spacing from {}",
@@ -107,6 +109,11 @@ fn offers(sheet: &Sheet, places: &mut Names, faults: &mut Faults) -> Vec<Tender>
         faults.error(places.fault(&offers[cycle[0]].name, "linked_to", message).help(help));
     }
     offers
+}
+
+/// A name without what copying and typing add to it: case, width, spaces and a full stop.
+fn folded(name: &str) -> String {
+    name.trim_end_matches('.').nfkc().flat_map(char::to_lowercase).filter(|c| *c != ' ').collect()
 }
 
 /// Each cycle of links, as the positions along it.

@@ -419,3 +419,13 @@ fn check_warns_of_likely_slips() {
     assert_eq!(doubts("672", "60000", "50"), [false, true, false]);
     assert_eq!(doubts("8760", "60000", "0.05"), [false, false, true]);
 }
+
+#[test]
+fn two_spellings_of_one_exclusive_group_are_not_two_groups() {
+    for other in ["Site", "si te", "site.", "ｓｉｔｅ"] {
+        let case = Case::new("")
+            .file("b.csv", format!("offer,mw,price,exclusive_group\na,1,1,site\nb,1,1,{other}"));
+        let error = firmcap::OfferBook::load(case.path("b.csv")).unwrap_err().to_string();
+        assert!(error.contains("b.csv:3, column exclusive_group"), "{error}");
+    }
+}
