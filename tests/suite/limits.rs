@@ -37,7 +37,7 @@ fn a_file_is_refused_for_its_size_before_it_is_held() {
         .write(true)
         .open(case.path("inputs/links.csv"))
         .unwrap()
-        .set_len(1 << 40)
+        .set_len(1 << 31)
         .unwrap();
     case.refused("links.csv:0:", &["1073741824 bytes"]);
     let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());

@@ -6,6 +6,7 @@ mod explain;
 mod figures;
 mod names;
 mod screen;
+mod stored;
 mod verify;
 
 use std::collections::HashMap;
