@@ -1,5 +1,7 @@
 //! The text of one cell to a value.
 
+use std::borrow::Cow;
+
 use super::fault::quoted;
 use super::schema::{Column, Domain, LARGEST_NUMBER};
 use super::table::Table;
@@ -87,6 +89,12 @@ pub fn text(text: &str) -> Result<&str, String> {
         return Err(format!("{text} is what a spreadsheet shows for a formula that failed"));
     }
     Ok(unguarded(text))
+}
+
+/// The text with the apostrophe that keeps a spreadsheet from running it as a formula, if it needs
+/// one.
+pub fn guarded(text: &str) -> Cow<'_, str> {
+    if looks_like_formula(text) { format!("'{text}").into() } else { text.into() }
 }
 
 /// The text without the apostrophe that keeps it from being run as a formula.

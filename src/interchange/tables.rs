@@ -1,6 +1,6 @@
 //! Systems as the input tables of a study.
 
-use crate::input::cell::looks_like_formula;
+use crate::input::cell::guarded;
 use crate::system::{Boundary, PlantKind, Profile, System, ZoneId};
 
 /// A table as its header and its rows.
@@ -22,7 +22,7 @@ pub fn maybe(number: Option<f64>) -> String {
 }
 
 fn text(name: &str) -> String {
-    format!("{}{name}", if looks_like_formula(name) { "'" } else { "" })
+    guarded(name).into_owned()
 }
 
 /// The tables of `system` by their names, and its series. Zones that value lost load as the study

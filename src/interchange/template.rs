@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use rust_xlsxwriter::{DocProperties, ExcelDateTime, Format, Workbook, Worksheet, XlsxError};
+use rust_xlsxwriter::{Format, Worksheet, XlsxError};
 
 use crate::input::schema::{self, Domain, Empty};
+use crate::report::workbook;
 
 /// The workbook of these files, each with its path within the inputs folder. Every table is there
 /// with all its columns, so that none need be looked up.
@@ -14,11 +15,7 @@ pub fn of(files: &[(&Path, &[u8])]) -> Result<Vec<u8>, XlsxError> {
             csv::ReaderBuilder::new().has_headers(false).from_reader(bytes).into_records();
         records.flatten().map(|record| record.iter().map(String::from).collect()).collect()
     };
-    let mut workbook = Workbook::new();
-    // A fixed date, so that an example that is written again is the same file.
-    workbook.set_properties(
-        &DocProperties::new().set_creation_datetime(&ExcelDateTime::from_ymd(2000, 1, 1)?),
-    );
+    let mut workbook = workbook::blank()?;
     for schema in schema::ALL {
         let file =
             files.iter().find(|(path, _)| *path == Path::new(schema.name).with_extension("csv"));

@@ -8,7 +8,7 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 
 use crate::Error;
-use crate::input::cell::looks_like_formula;
+use crate::input::cell::guarded;
 use crate::tolerance::rounded;
 
 /// Writes one table of some results.
@@ -89,11 +89,7 @@ impl Sheet<'_> {
     fn cell(&mut self, cell: Cell) -> csv::Result<()> {
         use std::fmt::Write;
         match cell {
-            // The apostrophe keeps a spreadsheet from running a name as a formula.
-            Cell::Text(text) if looks_like_formula(text) => {
-                self.csv.write_field(format!("'{text}"))
-            }
-            Cell::Text(text) => self.csv.write_field(text),
+            Cell::Text(text) => self.csv.write_field(guarded(text).as_bytes()),
             Cell::Flag(flag) => self.csv.write_field(if flag { "yes" } else { "no" }),
             Cell::Number(value) => {
                 self.number.clear();

@@ -16,6 +16,6 @@ mod progress;
 pub mod publish;
 pub mod run;
 pub mod words;
-mod workbook;
+pub mod workbook;
 
 pub use compare::Comparison;

@@ -19,6 +19,14 @@ const MOST_CELLS: usize = 4_000_000;
 /// In characters.
 const WIDTHS: std::ops::RangeInclusive<usize> = 12..=40;
 
+/// A workbook without sheets. Its date is fixed, so that equal contents give equal bytes.
+pub fn blank() -> Result<Workbook, XlsxError> {
+    let mut workbook = Workbook::new();
+    let date = ExcelDateTime::from_ymd(2000, 1, 1)?;
+    workbook.set_properties(&DocProperties::new().set_creation_datetime(&date));
+    Ok(workbook)
+}
+
 pub fn of(page: &Page, tables: &[PathBuf]) -> Result<Vec<u8>, Error> {
     let mut sheets = Vec::new();
     let mut left_out = Vec::new();
@@ -29,10 +37,7 @@ pub fn of(page: &Page, tables: &[PathBuf]) -> Result<Vec<u8>, Error> {
         sheets.extend(sheet);
     }
     let assembled = || {
-        let mut workbook = Workbook::new();
-        // A fixed date, so that equal results give equal bytes.
-        let date = ExcelDateTime::from_ymd(2000, 1, 1)?;
-        workbook.set_properties(&DocProperties::new().set_creation_datetime(&date));
+        let mut workbook = blank()?;
         workbook.push_worksheet(findings(page, &left_out)?);
         sheets.into_iter().for_each(|sheet| workbook.push_worksheet(sheet));
         workbook.save_to_buffer()

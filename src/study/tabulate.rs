@@ -17,12 +17,19 @@ pub struct EnergyPrices {
     pub convex_hull: Option<Prices>,
 }
 
+impl EnergyPrices {
+    /// The marginal prices before the cap, whether it cuts any or not.
+    pub fn before_cap(&self) -> &Prices {
+        self.uncapped.as_ref().unwrap_or(&self.marginal)
+    }
+}
+
 pub fn durations(system: &System) -> Vec<(f64, f64)> {
     system.periods.hours.iter().copied().zip(system.periods.weight.iter().copied()).collect()
 }
 
 pub fn links(system: &System, dispatch: &Dispatch, prices: &EnergyPrices) -> Vec<Interconnection> {
-    let (periods, prices) = (&system.periods, prices.uncapped.as_ref().unwrap_or(&prices.marginal));
+    let (periods, prices) = (&system.periods, prices.before_cap());
     let links =
         system.links().zip(&dispatch.flow_mw).map(|((from, to, line), flow_mw)| Interconnection {
             name: line.name.clone(),

@@ -157,10 +157,7 @@ impl StoredPrices<'_> {
     /// The marginal prices that are not the uncapped ones, cut at the cap.
     fn not_capped(&self, cap: Option<f64>) -> Vec<Fault> {
         let prices = &self.evidence.prices;
-        let cut = marginal::capped(
-            prices.uncapped.as_ref().unwrap_or(&prices.marginal),
-            cap.unwrap_or(f64::INFINITY),
-        );
+        let cut = marginal::capped(prices.before_cap(), cap.unwrap_or(f64::INFINITY));
         let faults = self.system.zones().flat_map(|(id, zone)| {
             let pairs = prices
                 .marginal

@@ -70,12 +70,11 @@ impl Study {
         }
         let (mut faults, mut systems, mut settings) = (Faults::default(), Vec::new(), None);
         for (year, path) in years(network)? {
-            let read = system::read(&path, &accepted, &mut faults);
-            systems.extend(read.as_ref().map(|(system, _)| System {
-                weather_year: year.or(system.weather_year.clone()),
-                ..system.clone()
-            }));
-            settings = settings.or(read.and_then(|(_, settings)| settings));
+            if let Some((mut system, stored)) = system::read(&path, &accepted, &mut faults) {
+                system.weather_year = year.or(system.weather_year);
+                systems.push(system);
+                settings = settings.or(stored);
+            }
         }
         if !faults.errors.is_empty() {
             return Err(Error::Input(faults.errors));
