@@ -43,33 +43,33 @@ East-South,East,South,400,400,0.5
 ";
 
 const PLANTS: &str = "\
-plant,zone,technology,capacity_mw,unit_mw,max_retire_mw,fixed_cost,marginal_cost,must_run_mw,availability,forced_outage_rate,repair_hours,capacity_market,derating
-North river,North,Run-of-river,900,,,,0,,river,,,no,
-North wind,North,Wind,1200,,,,0,,North_wind,,,no,
-West wind,West,Wind,7500,,,,0,,West_wind,,,no,
-West gas,West,Gas CCGT,3200,400,1200,30000,68,,maintenance,0.05,24,yes,0.95
-West oil,West,Oil,600,150,600,22000,210,,,0.1,24,yes,0.9
-Centre nuclear,Centre,Nuclear,3000,1000,0,110000,12,1200,maintenance,0.05,168,yes,0.95
-Centre gas,Centre,Gas CCGT,4950,450,1800,30000,64,,maintenance,0.05,24,yes,0.95
-Centre heat and power,Centre,CHP,1100,,,,58,heat,,0.05,24,no,
-Centre wind,Centre,Wind,3500,,,,0,,Centre_wind,,,no,
-Centre sun,Centre,Solar,4000,,,,0,,Centre_sun,,,no,
-Centre industry,Centre,Demand response,450,,,,600,,,,,no,
-East lignite,East,Lignite,2400,600,2400,56000,60,400,maintenance,0.1,48,yes,0.9
-East old coal,East,Coal,3500,500,3500,50000,82,,maintenance,0.12,48,yes,0.88
-East wind,East,Wind,2000,,,,0,,East_wind,,,no,
-East industry,East,Demand response,200,,,,900,,,,,no,
-South sun,South,Solar,8000,,,,0,,South_sun,,,no,
-South gas,South,Gas CCGT,3600,400,1600,30000,70,,maintenance,0.05,24,yes,0.95
-South old steam,South,Gas steam,1200,300,1200,38000,118,,,0.1,48,yes,0.9
+plant,zone,technology,capacity_mw,unit_mw,max_retire_mw,fixed_cost,marginal_cost,must_run_mw,availability,forced_outage_rate,repair_hours,capacity_market,derating,emission_rate
+North river,North,Run-of-river,900,,,,0,,river,,,no,,
+North wind,North,Wind,1200,,,,0,,North_wind,,,no,,
+West wind,West,Wind,7500,,,,0,,West_wind,,,no,,
+West gas,West,Gas CCGT,3200,400,1200,30000,68,,maintenance,0.05,24,yes,0.95,0.37
+West oil,West,Oil,600,150,600,22000,210,,,0.1,24,yes,0.9,0.8
+Centre nuclear,Centre,Nuclear,3000,1000,0,110000,12,1200,maintenance,0.05,168,yes,0.95,
+Centre gas,Centre,Gas CCGT,4950,450,1800,30000,64,,maintenance,0.05,24,yes,0.95,0.37
+Centre heat and power,Centre,CHP,1100,,,,58,heat,,0.05,24,no,,0.3
+Centre wind,Centre,Wind,3500,,,,0,,Centre_wind,,,no,,
+Centre sun,Centre,Solar,4000,,,,0,,Centre_sun,,,no,,
+Centre industry,Centre,Demand response,450,,,,600,,,,,no,,
+East lignite,East,Lignite,2400,600,2400,56000,60,400,maintenance,0.1,48,yes,0.9,1.1
+East old coal,East,Coal,3500,500,3500,50000,82,,maintenance,0.12,48,yes,0.88,0.9
+East wind,East,Wind,2000,,,,0,,East_wind,,,no,,
+East industry,East,Demand response,200,,,,900,,,,,no,,
+South sun,South,Solar,8000,,,,0,,South_sun,,,no,,
+South gas,South,Gas CCGT,3600,400,1600,30000,70,,maintenance,0.05,24,yes,0.95,0.37
+South old steam,South,Gas steam,1200,300,1200,38000,118,,,0.1,48,yes,0.9,0.55
 ";
 
 const CANDIDATES: &str = "\
-plant,zone,technology,unit_mw,max_build_mw,fixed_cost,marginal_cost,availability,forced_outage_rate,repair_hours,derating
-West new turbine,West,Gas OCGT,200,1200,58000,98,,0.04,24,0.96
-Centre new gas,Centre,Gas CCGT,500,4000,105000,58,maintenance,0.04,24,0.96
-Centre new turbine,Centre,Gas OCGT,250,3000,58000,98,,0.04,24,0.96
-East new gas,East,Gas CCGT,500,2500,105000,60,maintenance,0.04,24,0.96
+plant,zone,technology,unit_mw,max_build_mw,fixed_cost,marginal_cost,availability,forced_outage_rate,repair_hours,derating,emission_rate
+West new turbine,West,Gas OCGT,200,1200,58000,98,,0.04,24,0.96,0.5
+Centre new gas,Centre,Gas CCGT,500,4000,105000,58,maintenance,0.04,24,0.96,0.37
+Centre new turbine,Centre,Gas OCGT,250,3000,58000,98,,0.04,24,0.96,0.5
+East new gas,East,Gas CCGT,500,2500,105000,60,maintenance,0.04,24,0.96,0.37
 ";
 
 const STORAGE: &str = "\
@@ -79,6 +79,17 @@ Centre pumps,Centre,Pumped storage,800,750,6400,0.76,3200,,,3200
 South open pumps,South,Pumped storage,400,300,30000,0.75,15000,stream_inflow,0.01,
 South batteries,South,Battery,1000,1000,4000,0.88,,,,
 West batteries,West,Battery,400,400,800,0.88,,,,
+";
+
+/// The study as it is written lets neither be built. One of its scenarios raises these limits.
+const STORAGE_CANDIDATES: &str = "\
+storage,zone,technology,unit_mw,max_build_mw,fixed_cost,duration_hours,efficiency,derating
+East new batteries,East,Battery,200,0,52000,4,0.88,0.6
+";
+
+const LINK_CANDIDATES: &str = "\
+link,from,to,unit_mw,max_build_mw,fixed_cost
+North-Centre cable,North,Centre,700,0,40000
 ";
 
 /// One period of the sampled weeks.
@@ -200,6 +211,8 @@ pub fn tables() -> Vec<(String, String)> {
         ("plants.csv".into(), PLANTS.into()),
         ("candidates.csv".into(), CANDIDATES.into()),
         ("storage.csv".into(), STORAGE.into()),
+        ("storage_candidates.csv".into(), STORAGE_CANDIDATES.into()),
+        ("link_candidates.csv".into(), LINK_CANDIDATES.into()),
         ("periods.csv".into(), table(&periods)),
         ("series/seasons.csv".into(), table(&seasons)),
     ];

@@ -24,6 +24,9 @@ pub enum Error {
     /// No report could be made. The result tables are written all the same.
     #[error("the tables are stored, but no report could be made of them: {0}")]
     Report(String),
+    /// Slurm is not there, or refused a job.
+    #[error("{0}")]
+    Scheduler(String),
     /// A file or folder could not be written.
     #[error("cannot write {}: {source}", path.display())]
     #[non_exhaustive]

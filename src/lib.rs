@@ -48,6 +48,8 @@ mod report;
 
 mod verify;
 
+mod batch;
+
 mod interchange;
 
 mod error;
@@ -55,10 +57,12 @@ mod tolerance;
 
 pub use adequacy::{Derating, Estimate, Events, Foresight, Reliability, Standard, Target};
 pub use auction::{Auction, Clearing, Market, Offer, PriceStep};
+pub use batch::{Batch, BatchOptions, BatchRun, SlurmOptions, Submission};
 pub use error::Error;
 pub use input::Fault;
 pub use interchange::{Example, ImportOptions, Imported};
 pub use report::Comparison;
+pub use report::batch::BatchResults;
 pub use report::document::{Document, Format};
 pub use settlement::{Account, Kind, LostOpportunity, Scheme};
 pub use solver::Phase;
@@ -66,7 +70,8 @@ pub use stored::ResultFolder;
 pub use study::{
     Adequacy, AdequacyOptions, AuctionOptions, AuctionResults, BookAuction, Design, Fleet,
     Observer, OfferBook, Options, Outturn, Progress, Quantity, Redispatch, Replication, Results,
-    Run, Schedule, Settlement, Solver, Status, Study, Zone, ZoneAdequacy,
+    Run, Schedule, Settlement, SingleYearPlan, SingleYears, Solver, Status, Study, WeatherYear,
+    Zone, ZoneAdequacy,
 };
 pub use system::{Demand, PriceRule};
 pub use verify::Verification;

@@ -4,7 +4,7 @@ use crate::dispatch::Formulation;
 use crate::solver::{
     self, Bounds, Engine, FlowProgramme, Found, Phase, Solution, SolveError, Watch,
 };
-use crate::system::Plant;
+use crate::system::Capacity;
 use crate::tolerance;
 
 /// The best plan that was found, with the relaxations that were solved on the way.
@@ -28,7 +28,7 @@ pub fn find(
     watch: &Watch,
 ) -> Result<Plan, SolveError> {
     let programme = &formulation.programme;
-    let bounds = with_all_that_is_free(programme, formulation.bounds(Plant::capacity_range));
+    let bounds = with_all_that_is_free(programme, formulation.bounds(Capacity::range));
     let relax = |phase, bounds: &[Bounds]| {
         watch.tell(phase, None, None);
         match engine.solve(programme, bounds, None, watch) {
@@ -47,7 +47,7 @@ pub fn find(
     // Without a lumpy choice, the dispatch is the hull and the plan in one.
     let hull = if lumpy { relax(Phase::ConvexHull, &bounds)? } else { Some(dispatch(|_| 0.0)?) };
     let mut continuous =
-        match with_all_that_is_free(programme, formulation.bounds(Plant::continuous_range)) {
+        match with_all_that_is_free(programme, formulation.bounds(Capacity::continuous_range)) {
             _ if !compare_continuous => None,
             same if same == bounds => hull.clone(),
             wider => relax(Phase::Continuous, &wider)?,

@@ -10,11 +10,22 @@ pub const DUST_MW: f64 = 1e-7;
 /// Relative: what rounding alone may do to a sum of many terms.
 pub const ROUNDING: f64 = 1e-11;
 
+/// Relative: the last digit that a result file keeps.
+pub const LAST_DIGIT: f64 = 1e-14;
+
 /// Relative to the fixed cost: a fleet whose margin is this close to it breaks even.
 pub const BREAK_EVEN: f64 = 1e-9;
 
+/// Whether capacity that costs `fixed_cost` and makes this `gain` above it just breaks even.
+pub fn breaks_even(gain: f64, fixed_cost: f64) -> bool {
+    gain.abs() <= BREAK_EVEN * fixed_cost
+}
+
 /// In money per MWh: a way to produce or move energy that costs this little more is a tie.
 pub const PRICE_TIE: f64 = 1e-7;
+
+/// In money per MWh: a link is congested if more of it would save more than this.
+pub const CONGESTION: f64 = 10.0 * PRICE_TIE;
 
 /// In MW or MWh: the largest residual that a reported dispatch may have, besides rounding.
 pub const RESIDUAL: f64 = 1e-5;

@@ -13,7 +13,7 @@ use crate::records::{self, Outcome, age, folder_of, keep, kept, peak_gb};
 const BASELINE_LIMIT: Duration = Duration::from_secs(2700);
 
 /// Each case with its study and gap. Only the baseline uses `--solver highs`.
-pub const CASES: [(&str, &str, f64); 8] = [
+pub const CASES: [(&str, &str, f64); 10] = [
     ("europe-4weeks", "europe-4weeks", 1e-4),
     ("europe-13weeks", "europe-13weeks", 1e-4),
     ("europe", "europe", 1e-4),
@@ -21,16 +21,19 @@ pub const CASES: [(&str, &str, f64); 8] = [
     ("west-europe-4weeks", "west-europe-4weeks", 1e-8),
     ("west-europe", "west-europe", 1e-5),
     ("west-europe-paper", "west-europe", 1e-4),
+    ("west-europe-apart", "west-europe", 1e-4),
+    ("west-europe-as-one", "west-europe", 1e-4),
     ("baseline", "europe-4weeks", 1e-4),
 ];
 
-const PHASES: [&str; 12] = [
+const PHASES: [&str; 13] = [
     "read",
     "convex hull",
     "search",
     "dispatch",
     "settlement",
     "auctions",
+    "single years",
     "islands",
     "redispatch",
     "sampling",
@@ -85,6 +88,7 @@ pub fn measure(case: &str) -> Outcome {
     let (_, study, gap) = CASES.iter().find(|(name, ..)| *name == case).ok_or("no such case")?;
     let mut options = Options::default();
     options.gap = *gap;
+    options.stochastic = case == "west-europe-as-one";
     options.paper_tables = case == "west-europe-paper";
     options.redispatch_factors =
         (case == "europe-redispatch").then(|| vec![0.9, 0.95, 1.0, 1.05, 1.1]);
@@ -183,6 +187,14 @@ pub fn report(measured_now: &[&str]) {
         println!(
             "europe: the report and the workbook add {percent:.2}%, and the page has \
              {megabytes:.2} MB"
+        );
+    }
+    if let (Some(one), Some(apart)) = (read("west-europe-as-one"), read("west-europe-apart")) {
+        let plan = one.seconds - one.phases.get("single years").unwrap_or(&0.0);
+        println!(
+            "west-europe: one plan takes {:.2} times as long as eight, and {:.2} times with the typical year's",
+            plan / apart.seconds,
+            one.seconds / apart.seconds
         );
     }
     if let Some(both) = read("europe-redispatch") {

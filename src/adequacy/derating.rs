@@ -15,7 +15,8 @@ pub struct Derating {
     pub technology: String,
     /// Its capacity in the zone. A store's is its greatest discharge.
     pub capacity_mw: f64,
-    /// From 0 to 1. There is none if more capacity in the zone would have helped in no sample.
+    /// From 0 to 1. There is none if more capacity in the zone would have helped in no sample,
+    /// or if it is storage of which none is built.
     pub factor: Option<f64>,
     /// The standard error of the factor.
     pub standard_error: Option<f64>,
@@ -25,10 +26,10 @@ pub struct Derating {
 #[derive(Clone, Debug)]
 pub struct Class {
     pub zone: ZoneId,
-    name: String,
+    pub name: String,
     capacity_mw: f64,
     /// Each plant's position, and its share of one more MW.
-    pub plants: Vec<(usize, f64)>,
+    plants: Vec<(usize, f64)>,
     stores: Vec<usize>,
 }
 
@@ -37,8 +38,10 @@ impl Class {
     /// own, a class has their mean capacity.
     pub fn all(models: &[Model]) -> Vec<Self> {
         let system = models[0].system;
-        let mean =
-            |mw: &dyn Fn(&Model) -> f64| models.iter().map(mw).sum::<f64>() / models.len() as f64;
+        let mean = |mw: &dyn Fn(&Model) -> f64| {
+            models.iter().map(|model| model.likelihood * mw(model)).sum::<f64>()
+                / models.len() as f64
+        };
         let mut classes: Vec<Self> = Vec::new();
         fn find<'c>(classes: &'c mut Vec<Class>, zone: ZoneId, name: &str) -> &'c mut Class {
             let known = classes.iter().position(|class| class.zone == zone && class.name == name);
@@ -50,13 +53,14 @@ impl Class {
             &mut classes[index]
         }
         for (i, plant) in system.plants.iter().enumerate() {
-            let class = find(&mut classes, plant.zone, plant.class());
+            let class = find(&mut classes, plant.zone, system.asset(i).class());
             let mw = mean(&|model| model.capacity_mw[i]);
             class.plants.push((i, mw));
             class.capacity_mw += mw;
         }
         for (i, store) in system.stores.iter().enumerate() {
-            let class = find(&mut classes, store.zone, store.class());
+            let class =
+                find(&mut classes, store.zone, system.asset(system.plants.len() + i).class());
             class.stores.push(i);
             class.capacity_mw += mean(&|model| model.system.stores[i].discharge_mw.max());
         }
@@ -87,7 +91,9 @@ impl Class {
     ) -> Derating {
         let sum = |part: fn(&Sums) -> f64| years.iter().map(part).sum::<f64>();
         let (firm, count) = (sum(|year| year.firm), rounds as f64);
-        let ratio = (firm > 0.0).then(|| sum(|year| year.own) / firm);
+        // A store without any size saves nothing, whatever its first MW would.
+        let is_told = firm > 0.0 && (self.capacity_mw > 0.0 || !self.plants.is_empty());
+        let ratio = is_told.then(|| sum(|year| year.own) / firm);
         // The error of a ratio is that of own - ratio x firm, over the mean of firm.
         let standard_error = ratio.filter(|_| rounds > 1 || !is_random).map(|ratio| {
             let deviations = years.iter().map(|year| {
@@ -121,8 +127,9 @@ pub struct Sums {
 }
 
 impl Sums {
-    pub fn add(&mut self, class: &Class, savings: &Savings) {
-        let (own, firm) = (class.saving(savings), savings.firm[class.zone.index()]);
+    pub fn add(&mut self, class: &Class, savings: &Savings, likelihood: f64) {
+        let [own, firm] =
+            [class.saving(savings), savings.firm[class.zone.index()]].map(|mwh| likelihood * mwh);
         self.own += own;
         self.firm += firm;
         self.own_own += own * own;

@@ -44,8 +44,9 @@ pub fn compare(models: &[Model], rounds: u64, watch: &Watch) -> Result<Foresight
         if policy_mwh > 0.0 {
             let known = known_in_advance(model, &chronology, &outlooks[year].starting_mwh);
             let quiet = watch.quiet(None);
-            sums.policy_eens_mwh += policy_mwh / samples as f64;
-            sums.foresight_eens_mwh += least_unserved_mwh(&known, &quiet)? / samples as f64;
+            sums.policy_eens_mwh += model.likelihood * policy_mwh / samples as f64;
+            sums.foresight_eens_mwh +=
+                model.likelihood * least_unserved_mwh(&known, &quiet)? / samples as f64;
         }
         (watch.advance)((sample + 1) as f64 / samples as f64);
     }
@@ -90,7 +91,7 @@ fn least_unserved_mwh(system: &System, watch: &Watch) -> Result<f64, SolveError>
         let dispatch = formulation.dispatch(&solution);
         let cost: f64 = dispatch.costs(system).sum();
         let ledger = Ledger::new(system, &dispatch, &formulation.prices(&solution.duals));
-        let bound = ledger.lower_bound(|_, plant| plant.capacity_range());
+        let bound = ledger.lower_bound(|_, capacity| capacity.range());
         let dust = tolerance::RESIDUAL * LOST_LOAD * system.periods.yearly_hours();
         match Residuals::of(system, &dispatch).violation {
             None if cost - bound <= tolerance::IDENTITY * cost + dust => Ok(cost / LOST_LOAD),

@@ -17,7 +17,7 @@ pub mod target;
 
 pub use derating::Derating;
 pub use foresight::Foresight;
-pub use model::{Model, units};
+pub use model::{Equipped, Model, units};
 pub use reliability::{Events, Reliability};
 pub use sampler::Sampler;
 pub use standard::Standard;

@@ -10,15 +10,35 @@ const REMAINDER: u64 = u64::MAX;
 
 /// A fleet's whole units, and the MW of the one that holds the rest.
 pub fn units(plant: &Plant, capacity_mw: f64) -> (u64, f64) {
-    let whole = plant.unit_mw.map_or(0.0, |mw| (capacity_mw / mw + tolerance::WHOLE_LUMP).floor());
-    let remainder_mw = capacity_mw - whole * plant.unit_mw.unwrap_or(0.0);
+    let whole =
+        plant.capacity.unit_mw.map_or(0.0, |mw| (capacity_mw / mw + tolerance::WHOLE_LUMP).floor());
+    let remainder_mw = capacity_mw - whole * plant.capacity.unit_mw.unwrap_or(0.0);
     (whole as u64, if remainder_mw > tolerance::DUST_MW { remainder_mw } else { 0.0 })
+}
+
+/// One weather year with one fleet.
+pub struct Equipped<'a> {
+    studied: &'a System,
+    built: System,
+    capacity_mw: Vec<f64>,
+}
+
+impl<'a> Equipped<'a> {
+    /// `capacity_mw` is by asset.
+    pub fn new(studied: &'a System, capacity_mw: &[f64]) -> Self {
+        Self { studied, built: studied.built(capacity_mw), capacity_mw: capacity_mw.into() }
+    }
 }
 
 /// See the [module](self).
 pub struct Model<'a> {
+    /// With its stores and links [built](System::built).
     pub system: &'a System,
-    /// By plant.
+    /// With all its candidates, from which standards are derived.
+    pub studied: &'a System,
+    /// How much more a sample of this year counts than one of a year of average probability.
+    pub likelihood: f64,
+    /// By asset.
     pub capacity_mw: &'a [f64],
     /// By zone and period.
     pub demand_mw: Vec<Vec<f64>>,
@@ -42,8 +62,22 @@ pub struct Draw {
 }
 
 impl<'a> Model<'a> {
-    /// The model of `system` with these capacities. Whatever can fail has a repair time.
-    pub fn new(system: &'a System, capacity_mw: &'a [f64], seed: u64) -> Self {
+    /// The model of each weather year. Whatever can fail has a repair time.
+    pub fn all(years: &'a [Equipped<'a>], seed: u64) -> Vec<Self> {
+        let probability = |year: &Equipped| year.built.probability;
+        let are_alike = years.iter().all(|year| probability(year) == probability(&years[0]));
+        let models = years.iter().map(|year| {
+            Self::new(
+                year,
+                if are_alike { 1.0 } else { probability(year) * years.len() as f64 },
+                seed,
+            )
+        });
+        models.collect()
+    }
+
+    fn new(equipped: &'a Equipped<'a>, likelihood: f64, seed: u64) -> Self {
+        let Equipped { studied, built: system, capacity_mw } = equipped;
         let periods = &system.periods;
         let year = system.weather_year.as_deref().unwrap_or_default();
         let process = |kind, name: &str, rate: f64, repair_hours: Option<f64>| {
@@ -64,6 +98,8 @@ impl<'a> Model<'a> {
         let by_period = |profile: &Profile| (0..periods.count()).map(|t| profile.at(t)).collect();
         Self {
             system,
+            studied,
+            likelihood,
             capacity_mw,
             demand_mw: system.zones().map(|(_, zone)| by_period(&zone.demand_mw)).collect(),
             stores,
@@ -86,7 +122,7 @@ impl<'a> Model<'a> {
             let plant = &self.system.plants[*i];
             let supply_mw = &mut draw.supply_mw[plant.zone.index()];
             let (whole, remainder_mw) = units(plant, self.capacity_mw[*i]);
-            let whole = (0..whole).map(|unit| (unit, plant.unit_mw.unwrap_or_default()));
+            let whole = (0..whole).map(|unit| (unit, plant.capacity.unit_mw.unwrap_or_default()));
             for (unit, mw) in whole.chain((remainder_mw > 0.0).then_some((REMAINDER, remainder_mw)))
             {
                 process.outages(unit, sample, &self.clock, |span| match &plant.availability {

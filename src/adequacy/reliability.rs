@@ -43,18 +43,21 @@ pub struct Record {
     hours: Samples,
     energy: Samples,
     yearly_hours: f64,
+    /// In proportion to the probability of the year.
+    weight: f64,
     /// With sums, by the weight of each event's first period, in place of means.
     events: Events,
-    /// By period: in how many samples load was lost, and the MW in all.
+    /// By period: in how many samples load was lost, and the MW in all, both times the weight.
     by_period: Vec<[f64; 2]>,
 }
 
 impl Record {
-    pub fn new(periods: &Periods) -> Self {
+    pub fn new(periods: &Periods, weight: f64) -> Self {
         Self {
-            hours: Samples::default(),
-            energy: Samples::default(),
+            hours: Samples::weighing(weight),
+            energy: Samples::weighing(weight),
             yearly_hours: periods.yearly_hours(),
+            weight,
             events: Events::default(),
             by_period: vec![[0.0; 2]; periods.count()],
         }
@@ -66,13 +69,13 @@ impl Record {
         for &(t, mw) in losses {
             hours += periods.hours[t] * periods.weight[t];
             energy_mwh += periods.hours[t] * periods.weight[t] * mw;
-            self.by_period[t][0] += 1.0;
-            self.by_period[t][1] += mw;
+            self.by_period[t][0] += self.weight;
+            self.by_period[t][1] += self.weight * mw;
         }
         self.hours.add(hours);
         self.energy.add(energy_mwh);
         for event in losses.chunk_by(|a, b| a.0 + 1 == b.0) {
-            let (weight, events) = (periods.weight[event[0].0], &mut self.events);
+            let (weight, events) = (self.weight * periods.weight[event[0].0], &mut self.events);
             let length: f64 = event.iter().map(|&(t, _)| periods.hours[t]).sum();
             let depth_mw = event.iter().map(|&(_, mw)| mw).fold(0.0, f64::max);
             events.per_year += weight;
@@ -97,7 +100,7 @@ pub fn estimates<'a>(
 impl Reliability {
     /// The indices over weather years that each have `rounds` samples.
     pub(super) fn of(years: &[(&Periods, &Record)], rounds: u64, is_random: bool) -> Self {
-        let samples = rounds as f64 * years.len() as f64;
+        let samples = rounds as f64 * years.iter().map(|(_, record)| record.weight).sum::<f64>();
         let (lole_hours, eens_mwh) = estimates(years.iter().map(|(_, record)| *record), is_random);
         let events = || years.iter().map(|(_, record)| record.events);
         let count: f64 = events().map(|events| events.per_year).sum();

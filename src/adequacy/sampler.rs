@@ -10,6 +10,7 @@ use super::outlook::Outlook;
 use super::reliability::{self, Record, Reliability};
 use super::statistics::Estimate;
 use crate::solver::{SolveError, Watch};
+use crate::system::Asset;
 
 /// A batch has about this many zone-periods, which bounds the memory that its losses take.
 const BATCH_SIZE: usize = 8_000_000;
@@ -46,7 +47,9 @@ impl<'a> Sampler<'a> {
         let classes = Class::all(models);
         let year = |model: &Model| Year {
             outlook: Outlook::new(model, &firm_mw),
-            records: (0..=firm_mw.len()).map(|_| Record::new(&model.system.periods)).collect(),
+            records: (0..=firm_mw.len())
+                .map(|_| Record::new(&model.system.periods, model.likelihood))
+                .collect(),
             sums: vec![Sums::default(); classes.len()],
             borrowed_mwh: 0.0,
         };
@@ -95,6 +98,7 @@ impl<'a> Sampler<'a> {
     }
 
     fn add(&mut self, year: usize, sample: Sample, by_record: &mut [Vec<(usize, f64)>]) {
+        let likelihood = self.models[year].likelihood;
         let (periods, year) = (&self.models[year].system.periods, &mut self.years[year]);
         for at_once in sample.losses.chunk_by(|a, b| a.t == b.t) {
             at_once.iter().for_each(|loss| by_record[loss.zone].push((loss.t, loss.mw)));
@@ -109,9 +113,9 @@ impl<'a> Sampler<'a> {
             year.sums
                 .iter_mut()
                 .zip(&self.classes)
-                .for_each(|(sums, class)| sums.add(class, savings));
+                .for_each(|(sums, class)| sums.add(class, savings, likelihood));
         }
-        year.borrowed_mwh += sample.borrowed_mwh;
+        year.borrowed_mwh += likelihood * sample.borrowed_mwh;
     }
 
     /// The LOLE and the EENS of a zone, or without one of the whole system.
@@ -141,13 +145,15 @@ impl<'a> Sampler<'a> {
         classes.collect()
     }
 
-    /// The factor of each plant: that of its technology, if it can be told.
-    pub fn plant_factors(&self) -> Vec<Option<f64>> {
-        let mut factors = vec![None; self.models[0].system.plants.len()];
-        for (class, derating) in self.classes.iter().zip(self.derating()) {
-            class.plants.iter().for_each(|&(i, _)| factors[i] = derating.factor);
-        }
-        factors
+    /// The factor of each asset: that of its technology, if it can be told.
+    pub fn asset_factors(&self) -> Vec<Option<f64>> {
+        let (system, factors) = (self.models[0].system, self.derating());
+        let factor = |asset: Asset| {
+            let is_own =
+                |class: &Class| Some(class.zone) == asset.zone && class.name == asset.class();
+            factors[self.classes.iter().position(is_own)?].factor
+        };
+        system.assets().map(factor).collect()
     }
 
     /// By how much the stores end a year below their final levels, on average.

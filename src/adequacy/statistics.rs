@@ -29,6 +29,8 @@ pub struct Estimate {
 /// The samples of one figure, which is never negative, in one weather year.
 #[derive(Clone, Debug, Default)]
 pub struct Samples {
+    /// In proportion to the probability of the year.
+    weight: f64,
     count: f64,
     mean: f64,
     /// The sums of the squared and the cubed deviations from the mean.
@@ -42,6 +44,10 @@ pub struct Samples {
 const DROPPED_BITS: u32 = 42;
 
 impl Samples {
+    pub fn weighing(weight: f64) -> Self {
+        Self { weight, ..Self::default() }
+    }
+
     pub fn add(&mut self, value: f64) {
         self.count += 1.0;
         let deviation = value - self.mean;
@@ -57,23 +63,28 @@ impl Samples {
 }
 
 impl Estimate {
-    /// The estimate over weather years of equal weight, each with as many samples. They are strata:
-    /// only the outages are random, and only if `is_random`. No year can have more than `most`.
+    /// The estimate over weather years that each have as many samples. They are strata: only the
+    /// outages are random, and only if `is_random`. No year can have more than `most`.
     pub(super) fn of(years: &[&Samples], is_random: bool, most: f64) -> Self {
-        let (strata, each) = (years.len() as f64, years[0].count);
-        let sum = |part: fn(&Samples) -> f64| years.iter().map(|year| part(year)).sum::<f64>();
-        let mean = sum(|year| year.mean) / strata;
-        let (count, squares) = (strata * each, sum(|year| year.squares));
+        let each = years[0].count;
+        let sum = |power: i32, part: fn(&Samples) -> f64| {
+            years.iter().map(|year| year.weight.powi(power) * part(year)).sum::<f64>()
+        };
+        let (weight, squares) = (sum(1, |_| 1.0), sum(2, |year| year.squares));
+        let mean = sum(1, |year| year.mean) / weight;
         let standard_error = match is_random {
-            true => (each > 1.0).then(|| (squares / (count - strata) / count).sqrt()),
+            true => {
+                (each > 1.0).then(|| (squares / (weight * (each - 1.0)) / (weight * each)).sqrt())
+            }
             false => Some(0.0),
         };
+        // Satterthwaite's degrees of freedom, for strata that vary alike.
+        let freedom = (each - 1.0) * sum(2, |_| 1.0).powi(2) / sum(4, |_| 1.0);
         let interval = match standard_error {
             _ if !is_random => Some((mean, mean)),
             Some(error) if error > 0.0 => {
-                let skewness = sum(|year| year.cubes) / squares.powf(1.5);
-                interval(mean, error, skewness, count - strata)
-                    .map(|(low, high)| (low, high.min(most)))
+                let skewness = sum(3, |year| year.cubes) / squares.powf(1.5);
+                interval(mean, error, skewness, freedom).map(|(low, high)| (low, high.min(most)))
             }
             _ => None,
         };
@@ -108,14 +119,17 @@ fn interval(mean: f64, error: f64, skewness: f64, freedom: f64) -> Option<(f64, 
 
 /// For each of `shares`, a sampled value that so many of the samples do not exceed.
 fn percentiles<const N: usize>(years: &[&Samples], shares: [f64; N]) -> [f64; N] {
-    let mut bins: Vec<(u64, f64)> = years.iter().flat_map(|y| y.bins.values().copied()).collect();
+    let bins = years.iter().flat_map(|year| {
+        year.bins.values().map(|&(count, largest)| (year.weight * count as f64, largest))
+    });
+    let mut bins: Vec<(f64, f64)> = bins.collect();
     bins.sort_by(|a, b| a.1.total_cmp(&b.1));
-    let all: f64 = years.iter().map(|year| year.count).sum();
+    let all: f64 = bins.iter().map(|(count, _)| count).sum();
     shares.map(|share| {
-        let mut below = 0;
-        let reaches = |(count, _): &&(u64, f64)| {
+        let mut below = 0.0;
+        let reaches = |(count, _): &&(f64, f64)| {
             below += count;
-            below as f64 >= share * all - 1e-6
+            below >= share * all - 1e-9
         };
         bins.iter().find(reaches).map_or(0.0, |(_, value)| *value)
     })
@@ -126,7 +140,7 @@ mod tests {
     use super::*;
 
     fn samples(values: impl IntoIterator<Item = f64>) -> Samples {
-        let mut samples = Samples::default();
+        let mut samples = Samples::weighing(1.0);
         values.into_iter().for_each(|value| samples.add(value));
         samples
     }
@@ -152,6 +166,14 @@ mod tests {
         let years = [&samples([0.0, 2.0]), &samples([100.0, 102.0])];
         let estimate = Estimate::of(&years, true, f64::INFINITY);
         assert_eq!((estimate.mean, estimate.standard_error), (51.0, Some(0.5f64.sqrt())));
+    }
+
+    #[test]
+    fn a_likelier_weather_year_counts_for_more() {
+        let likely = Samples { weight: 3.0, ..samples([0.0, 2.0]) };
+        let estimate = Estimate::of(&[&likely, &samples([100.0, 102.0])], true, f64::INFINITY);
+        assert_eq!((estimate.mean, estimate.p50, estimate.p95), (26.0, 2.0, 102.0));
+        assert_eq!(estimate.standard_error, Some((0.75f64.powi(2) + 0.25f64.powi(2)).sqrt()));
     }
 
     #[test]

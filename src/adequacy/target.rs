@@ -96,7 +96,7 @@ pub fn search<'a>(
     rounds: u64,
     watch: &Watch,
 ) -> Result<Sampler<'a>, SolveError> {
-    let system = models[0].system;
+    let system = models[0].studied;
     let walks = system.zones().filter_map(|(id, _)| {
         let demands = models.iter().map(|model| model.system.network[id].demand_mw.max());
         Some(Walk::new(id.index(), Standard::of(system, id)?, demands.fold(0.0, f64::max)))
@@ -168,13 +168,14 @@ fn stages(rounds: u64, years: u64) -> Vec<u64> {
 
 /// By zone: the eligible capacity, de-rated by the factors of `sampler` or else by the given ones.
 fn derated_mw(sampler: &Sampler) -> Vec<f64> {
-    let (factors, mut derated_mw) = (sampler.plant_factors(), vec![0.0; sampler.firm_mw.len()]);
+    let (factors, mut derated_mw) = (sampler.asset_factors(), vec![0.0; sampler.firm_mw.len()]);
     for model in sampler.models {
-        for (i, plant) in model.system.plants.iter().enumerate().filter(|(_, plant)| plant.eligible)
+        let share = model.likelihood / sampler.models.len() as f64;
+        for (i, asset) in
+            model.system.assets().enumerate().filter(|(_, asset)| asset.capacity.eligible)
         {
-            derated_mw[plant.zone.index()] += factors[i].unwrap_or(plant.derating)
-                * model.capacity_mw[i]
-                / sampler.models.len() as f64;
+            let held_mw = factors[i].unwrap_or(asset.capacity.derating) * model.capacity_mw[i];
+            asset.zone.iter().for_each(|zone| derated_mw[zone.index()] += share * held_mw);
         }
     }
     derated_mw
@@ -182,7 +183,7 @@ fn derated_mw(sampler: &Sampler) -> Vec<f64> {
 
 /// The target of each zone that has a standard, from the samples that [`search`] gave.
 pub fn targets(sampler: &Sampler) -> Vec<Target> {
-    let (system, derated_mw) = (sampler.models[0].system, derated_mw(sampler));
+    let (system, derated_mw) = (sampler.models[0].studied, derated_mw(sampler));
     let targets = system.zones().filter_map(|(id, zone)| {
         let (derated_mw, firm_mw) = (derated_mw[id.index()], sampler.firm_mw[id.index()]);
         Some(Target {

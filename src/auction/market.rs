@@ -6,7 +6,7 @@ use super::offers::{self, Seller};
 use super::{Book, Clearing, Offer, Outcome, PriceStep, Terms, price, steps};
 use crate::settlement::{Ledger, LostOpportunity, Payment};
 use crate::solver::SolveError;
-use crate::system::{Area, PlantKind, PriceRule};
+use crate::system::{Area, PriceRule};
 
 /// The auction of a zone or pool at one target. Capacity is in de-rated MW.
 #[derive(Clone, Debug, PartialEq)]
@@ -61,11 +61,11 @@ pub struct Auctioneer<'a> {
     pub terms: Terms,
     /// The target at a factor of 1.
     pub target_mw: f64,
-    /// The positions of the area's plants.
-    pub plants: Vec<usize>,
+    /// The positions of the area's plants, candidates and eligible stores.
+    pub assets: Vec<usize>,
     /// The plan's books at marginal prices.
     ledger: &'a Ledger<'a>,
-    /// By plant: the de-rated MW that each MW is worth.
+    /// By asset: the de-rated MW that each MW is worth.
     credits: &'a [f64],
     book: Book,
     sellers: Vec<Seller>,
@@ -79,9 +79,9 @@ impl<'a> Auctioneer<'a> {
         ledger: &'a Ledger<'a>,
         credits: &'a [f64],
     ) -> Self {
-        let plants = offers::plants_in(ledger, &area.zones);
-        let (book, sellers) = offers::book(ledger, &plants, credits, terms.price_cap);
-        Self { area, terms, target_mw, plants, ledger, credits, book, sellers }
+        let assets = offers::assets_in(ledger, &area.zones);
+        let (book, sellers) = offers::book(ledger, &assets, credits, terms.price_cap);
+        Self { area, terms, target_mw, assets, ledger, credits, book, sellers }
     }
 
     /// The auction at `target_factor`, searched until `deadline`.
@@ -107,7 +107,7 @@ impl<'a> Auctioneer<'a> {
             _ => Ok(self.auction(factor, &self.hold(factor, deadline)?)),
         });
         let planned_mw =
-            self.plants.iter().map(|&i| self.credits[i] * self.ledger.capacity_mw[i]).sum::<f64>()
+            self.assets.iter().map(|&i| self.credits[i] * self.ledger.capacity_mw[i]).sum::<f64>()
                 + 0.0;
         let is_hull = self.terms.price_rule == PriceRule::ConvexHull;
         let price_steps = is_hull
@@ -135,9 +135,9 @@ impl<'a> Auctioneer<'a> {
     fn auction(&self, target_factor: f64, outcome: &Outcome) -> Auction {
         let (mut new_mw, mut kept_mw, mut retired_mw) = (0.0, self.book.firm_mw, 0.0);
         for (seller, offer) in self.sellers.iter().zip(&outcome.offers) {
-            match self.ledger.system.plants[seller.plant].kind {
-                PlantKind::Candidate { .. } => new_mw += offer.accepted_mw,
-                PlantKind::Existing { .. } => {
+            match self.ledger.system.asset(seller.asset).capacity.is_candidate() {
+                true => new_mw += offer.accepted_mw,
+                false => {
                     kept_mw += offer.accepted_mw;
                     retired_mw += offer.offered_mw - offer.accepted_mw;
                 }
@@ -157,45 +157,41 @@ impl<'a> Auctioneer<'a> {
     /// What the area's plants lose when the plan's capacity is paid `uniform_price`, or as it bids.
     pub fn lost(&self, uniform_price: Option<f64>) -> LostOpportunity {
         let payments = self.payments(uniform_price).into_iter();
-        payments.map(|(plant, payment)| self.ledger.plant_books(plant, payment).lost()).sum()
+        payments.map(|(asset, payment)| self.ledger.asset_books(asset, payment).lost()).sum()
     }
 
-    /// Each plant that takes part or not, and how its capacity is paid. What cannot retire bids
+    /// Each asset that takes part or not, and how its capacity is paid. What cannot retire bids
     /// nothing, and so gets nothing under pay as bid.
     pub fn payments(&self, uniform_price: Option<f64>) -> Vec<(usize, Payment)> {
-        let uniform = |&plant: &usize| {
+        let uniform = |&asset: &usize| {
             (
-                plant,
+                asset,
                 Payment {
-                    per_mw: uniform_price.unwrap_or(0.0) * self.credits[plant],
+                    per_mw: uniform_price.unwrap_or(0.0) * self.credits[asset],
                     unpaid_mw: 0.0,
                 },
             )
         };
-        let mut payments: Vec<_> = self.plants.iter().map(uniform).collect();
+        let mut payments: Vec<_> = self.assets.iter().map(uniform).collect();
         for &offer in self.book.admitted.iter().filter(|_| uniform_price.is_none()) {
-            let plant = self.sellers[offer].plant;
-            payments[self.plants.partition_point(|&other| other < plant)].1 = Payment {
-                per_mw: price::paid(None, self.book.offers[offer].1.price) * self.credits[plant],
-                unpaid_mw: self.ledger.system.plants[plant].capacity_range().least_mw,
+            let asset = self.sellers[offer].asset;
+            payments[self.assets.partition_point(|&other| other < asset)].1 = Payment {
+                per_mw: price::paid(None, self.book.offers[offer].1.price) * self.credits[asset],
+                unpaid_mw: self.ledger.system.asset(asset).capacity.range().least_mw,
             };
         }
         payments
     }
 
-    /// Changes the plan's `capacity_mw` to what clears in `outcome`. Plants that make no offer stay.
+    /// Changes the plan's `capacity_mw` to what clears in `outcome`. What makes no offer stays.
     pub fn build(&self, outcome: &Outcome, capacity_mw: &mut [f64]) {
         for (seller, offer) in
             self.sellers.iter().zip(&outcome.offers).filter(|_| !outcome.is_favoured)
         {
-            let plant = &self.ledger.system.plants[seller.plant];
-            let (range, mw) =
-                (plant.capacity_range(), offer.accepted_mw / self.credits[seller.plant]);
-            let change_mw = range.least_mw + mw - plant.existing_mw;
-            let change_mw =
-                plant.unit_mw.map_or(change_mw, |unit| (change_mw / unit).round() * unit);
-            capacity_mw[seller.plant] =
-                (plant.existing_mw + change_mw).clamp(range.least_mw, range.most_mw);
+            let capacity = self.ledger.system.asset(seller.asset).capacity;
+            let (range, mw) = (capacity.range(), offer.accepted_mw / self.credits[seller.asset]);
+            let chosen_mw = capacity.existing_mw + capacity.change_mw(range.least_mw + mw);
+            capacity_mw[seller.asset] = chosen_mw.clamp(range.least_mw, range.most_mw);
         }
     }
 }

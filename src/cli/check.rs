@@ -1,8 +1,10 @@
 //! `firmcap check`.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 
 use firmcap::{Error, Options, Study};
+use rayon::prelude::*;
 
 use super::Exit;
 use super::output::{Output, warn};
@@ -20,7 +22,19 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<Exit, Error> {
-    let study = Study::load(arguments.study)?;
+    let study = Study::load(&arguments.study)?;
+    let scenarios = study.scenarios().par_iter().skip(1);
+    let errors =
+        scenarios.filter_map(|name| Study::load_scenario(&arguments.study, name, &[]).err());
+    let faults =
+        errors.map(|error| if let Error::Input(faults) = error { Ok(faults) } else { Err(error) });
+    let mut faults = faults.collect::<Result<Vec<_>, _>>()?.concat();
+    // Every point of a grid has the faults of its parts.
+    let mut places = HashSet::new();
+    faults.retain(|fault| places.insert((fault.file.clone(), fault.line, fault.column.clone())));
+    if !faults.is_empty() {
+        return Err(Error::Input(faults));
+    }
     warn(study.warnings());
     warn(&study.doubts());
     let mut document = study.summary();

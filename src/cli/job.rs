@@ -9,17 +9,49 @@ use firmcap::{Error, Study};
 use super::destination::Destination;
 use super::output::warn;
 
+/// Which study, and which part of it.
 #[derive(clap::Args)]
-pub struct Job {
+pub struct Selection {
     /// The study file
     #[arg(value_name = "STUDY.toml")]
     study: PathBuf,
-    /// The folder for the results [default: outputs/NAME]
-    #[arg(long, value_name = "DIR")]
-    out: Option<PathBuf>,
     /// Use this weather year instead of the study's own choice; may be repeated
     #[arg(long, value_name = "YEAR")]
     weather_year: Vec<String>,
+    /// Make the changes of this scenario of the study file
+    #[arg(long, value_name = "NAME")]
+    scenario: Option<String>,
+}
+
+impl Selection {
+    /// The study, once its warnings are shown.
+    pub fn load(&self) -> Result<Study, Error> {
+        let study = match &self.scenario {
+            Some(scenario) => Study::load_scenario(&self.study, scenario, &self.weather_year),
+            None => Study::load_weather_years(&self.study, &self.weather_year),
+        }?;
+        warn(study.warnings());
+        Ok(study)
+    }
+
+    /// Where what is made of `study` goes by default. Each scenario has a place of its own.
+    pub fn usual_place(&self, study: &Study, ending: &str) -> PathBuf {
+        let words = self
+            .scenario
+            .iter()
+            .flat_map(|name| name.split(|c: char| !c.is_alphanumeric() && c != '.'));
+        let words = [study.name()].into_iter().chain(words.filter(|word| !word.is_empty()));
+        Path::new("outputs").join(words.collect::<Vec<_>>().join("-") + ending)
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Job {
+    #[command(flatten)]
+    selection: Selection,
+    /// The folder for the results [default: outputs/NAME]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
     /// Threads to use; the results do not depend on it [default: one for each core]
     #[arg(long, value_name = "N")]
     pub threads: Option<NonZeroUsize>,
@@ -28,9 +60,8 @@ pub struct Job {
 impl Job {
     /// The study, once its warnings are shown, and the folder for its results.
     pub fn load(&self, command: &str) -> Result<(Study, Destination), Error> {
-        let study = Study::load_weather_years(&self.study, &self.weather_year)?;
-        warn(study.warnings());
-        let out = self.out.clone().unwrap_or_else(|| Path::new("outputs").join(study.name()));
+        let study = self.selection.load()?;
+        let out = self.out.clone().unwrap_or_else(|| self.selection.usual_place(&study, ""));
         Ok((study, Destination::hold(out, command)?))
     }
 }

@@ -2,6 +2,7 @@
 
 mod adequacy;
 mod auction;
+mod batch;
 mod check;
 mod compare;
 mod completions;
@@ -16,6 +17,7 @@ mod output;
 mod progress;
 mod report;
 mod run;
+mod search;
 mod verify;
 
 use std::process::ExitCode;
@@ -46,6 +48,12 @@ struct Cli {
 enum Command {
     /// Plan, price and settle a study, clear its capacity auctions, and write the results
     Run(run::Arguments),
+    /// Run a study's scenarios in all its weather years, here or through Slurm, and compare them
+    Batch(batch::Arguments),
+    #[command(hide = true)]
+    BatchTask(batch::Task),
+    #[command(hide = true)]
+    BatchGather(batch::Gather),
     /// Sample years of weather and outages, and judge a fleet against each zone's reliability standard
     Adequacy(adequacy::Arguments),
     /// Clear and price a book of capacity offers, with no model of the system
@@ -83,6 +91,9 @@ enum Exit {
 pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(arguments) => run::run(arguments),
+        Command::Batch(arguments) => batch::run(arguments),
+        Command::BatchTask(arguments) => batch::run_task(arguments),
+        Command::BatchGather(arguments) => batch::gather(arguments),
         Command::Adequacy(arguments) => adequacy::run(arguments),
         Command::Auction(arguments) => auction::run(arguments),
         Command::Report(arguments) => report::run(arguments),

@@ -44,17 +44,26 @@ impl Observer for Latest {
     }
 }
 
-/// Does `work`, and shows its progress while it lasts.
-pub fn shown<T>(work: impl FnOnce(&dyn Observer) -> T) -> T {
+/// Has Ctrl-C say `words` the first time, and quit the second. Returns whether there was a first.
+pub fn on_interrupt(words: &'static str) -> impl Fn() -> bool + Sync {
     // Without a handler, Ctrl-C ends the process at once, which damages nothing either.
-    let _ = ctrlc::set_handler(|| {
+    let _ = ctrlc::set_handler(move || {
         if INTERRUPTED.swap(true, Ordering::Relaxed) {
             std::process::exit(KILLED);
         }
-        remark(
-            "\nStopping: the best result so far will be finished and written. Ctrl-C again quits.",
-        );
+        remark(format_args!("{words} Ctrl-C again quits."));
     });
+    || INTERRUPTED.load(Ordering::Relaxed)
+}
+
+/// Does `work` that Ctrl-C may cut short, and shows its progress while it lasts.
+pub fn shown<T>(work: impl FnOnce(&dyn Observer) -> T) -> T {
+    let _ = on_interrupt("\nStopping: the best result so far will be finished and written.");
+    followed(work)
+}
+
+/// The same for work that Ctrl-C ends at once.
+pub fn followed<T>(work: impl FnOnce(&dyn Observer) -> T) -> T {
     let latest = Latest::default();
     let (working, finished) = mpsc::channel::<()>();
     std::thread::scope(|scope| {

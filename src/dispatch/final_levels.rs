@@ -5,11 +5,11 @@
 
 use super::{Flows, Formulation};
 use crate::solver::{Arc, Engine, HighsEngine, SolveError, Terms, Watch};
-use crate::system::{CapacityRange, Plant, System};
+use crate::system::{Capacity, CapacityRange, System};
 use crate::tolerance;
 
-/// The stores that fall short of their final level, each with the MWh that it lacks, when every
-/// plant that can be built is built and as little as possible is lacking in all.
+/// The stores that fall short of their final level, each with the MWh that it lacks, in one weather
+/// year, when all that can be built is built and as little as possible is lacking in all.
 pub fn unreachable_final_levels(system: &System) -> Result<Vec<(usize, f64)>, SolveError> {
     let last = system.periods.count() - 1;
     let mut top_ups = Vec::new();
@@ -19,11 +19,8 @@ pub fn unreachable_final_levels(system: &System) -> Result<Vec<(usize, f64)>, So
             top_ups.push(builder.arc(Arc::between(None, Some(store.node), 0.0), closed));
         }
     });
-    let most = |plant: &Plant| {
-        let range = plant.capacity_range();
-        CapacityRange { least_mw: range.most_mw, ..range }
-    };
-    let bounds = formulation.bounds(most);
+    let bounds =
+        formulation.bounds(|capacity: &Capacity| CapacityRange::at(capacity.range().most_mw));
     let programme = &mut formulation.programme;
     programme.cost.fill(0.0);
     for (&arc, store) in top_ups.iter().zip(&system.stores) {

@@ -2,7 +2,7 @@
 
 use super::{Dispatch, Flows, Prices, demand, link, plant, storage};
 use crate::solver::{Bounds, Builder, FlowProgramme, Solution};
-use crate::system::{CapacityRange, Plant, System, ZoneId};
+use crate::system::{Asset, Capacity, CapacityRange, System, ZoneId};
 use crate::tolerance;
 
 /// The programme of a system, and where each asset is in it.
@@ -27,7 +27,7 @@ impl<'a> Formulation<'a> {
         extend: impl FnOnce(&mut Builder<'a>, &[storage::Handle]),
     ) -> Self {
         let periods = &system.periods;
-        let mut builder = Builder::new(&periods.hours, &periods.weight);
+        let mut builder = Builder::new(&periods.hours, &periods.weight, periods.spans());
         let zones =
             system.zones().map(|(_, zone)| demand::Handle::add(&mut builder, zone, periods));
         let zones: Vec<_> = zones.collect();
@@ -48,26 +48,26 @@ impl<'a> Formulation<'a> {
         Self { system, programme: builder.finish(), zones, links, plants, stores }
     }
 
-    /// The bounds on the investments that keep each fleet within `range`.
-    pub fn bounds(&self, range: impl Fn(&Plant) -> CapacityRange) -> Vec<Bounds> {
-        self.bounds_within(self.system.plants.iter().map(range))
+    /// The bounds on the investments that keep each capacity within `range`.
+    pub fn bounds(&self, range: impl Fn(&Capacity) -> CapacityRange) -> Vec<Bounds> {
+        self.bounds_within(self.system.assets().map(|asset| range(asset.capacity)))
     }
 
-    /// The bounds that hold each fleet at its capacity in `capacity_mw`.
+    /// The bounds that hold each asset at its capacity in `capacity_mw`.
     pub fn bounds_at(&self, capacity_mw: &[f64]) -> Vec<Bounds> {
         self.bounds_within(capacity_mw.iter().map(|&mw| CapacityRange::at(mw)))
     }
 
     fn bounds_within(&self, ranges: impl Iterator<Item = CapacityRange>) -> Vec<Bounds> {
         let mut bounds = vec![Bounds::at(0.0); self.programme.investments.len()];
-        for ((plant, handle), range) in self.system.plants.iter().zip(&self.plants).zip(ranges) {
+        for ((Asset { capacity, .. }, investment), range) in self.investments().zip(ranges) {
             let units = |capacity_mw: f64| {
-                let units = (capacity_mw - plant.existing_mw) / plant::step_mw(plant);
+                let units = (capacity_mw - capacity.existing_mw) / capacity.step_mw();
                 let is_whole = (units - units.round()).abs()
                     <= tolerance::WHOLE_LUMP + 16.0 * f64::EPSILON * units.abs();
                 if is_whole { units.round() } else { units }
             };
-            if let Some(investment) = handle.investment {
+            if let Some(investment) = investment {
                 let CapacityRange { least_mw, most_mw } = range;
                 bounds[investment] = Bounds { least: units(least_mw), most: units(most_mw) };
             }
@@ -75,26 +75,23 @@ impl<'a> Formulation<'a> {
         bounds
     }
 
-    /// Each fleet that has a choice, with the position of its investment.
-    pub fn investments(&self) -> impl Iterator<Item = (&Plant, usize)> {
-        self.system
-            .plants
-            .iter()
-            .zip(&self.plants)
-            .filter_map(|(plant, handle)| Some((plant, handle.investment?)))
+    /// Each asset, with the position of its investment if it has a choice.
+    pub fn investments(&self) -> impl Iterator<Item = (Asset<'a>, Option<usize>)> {
+        let plants = self.plants.iter().map(|handle| handle.investment);
+        let stores = self.stores.iter().map(|handle| handle.investment);
+        let links = self.links.iter().map(|handle| handle.investment);
+        self.system.assets().zip(plants.chain(stores).chain(links))
     }
 
     /// The capacities and schedules of a solution.
     pub fn dispatch(&self, solution: &Solution) -> Dispatch {
         let flows = Flows { programme: &self.programme, values: &solution.flows };
-        let capacity = |(plant, handle): (&Plant, &plant::Handle)| {
-            let units =
-                handle.investment.map_or(0.0, |investment| solution.investments[investment]);
-            let capacity_mw = plant.existing_mw + units * plant::step_mw(plant);
-            if capacity_mw > tolerance::ROUNDING * plant.existing_mw { capacity_mw } else { 0.0 }
-        };
-        let capacity_mw: Vec<f64> =
-            self.system.plants.iter().zip(&self.plants).map(capacity).collect();
+        let capacities = self.investments().map(|(Asset { capacity, .. }, investment)| {
+            let units = investment.map_or(0.0, |investment| solution.investments[investment]);
+            let capacity_mw = capacity.existing_mw + units * capacity.step_mw();
+            if capacity_mw > tolerance::ROUNDING * capacity.existing_mw { capacity_mw } else { 0.0 }
+        });
+        let capacity_mw: Vec<f64> = capacities.collect();
         Dispatch {
             output_mw: plant::read(self.system, &self.plants, &capacity_mw, flows),
             capacity_mw,

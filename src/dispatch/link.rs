@@ -1,29 +1,37 @@
 //! Links between zones.
 
-use super::{Flows, Residuals, gain, power_terms, untidiness};
+use super::{Flows, Residuals, gain, invest, power_terms, untidiness};
 use crate::solver::{Arc, Builder};
 use crate::system::{Link, Periods, Profile};
 
 pub(super) struct Handle {
     forward: usize,
     backward: usize,
+    pub investment: Option<usize>,
 }
 
 impl Handle {
-    /// `-backward_mw <= flow <= forward_mw`, at `hurdle_cost x |flow|`.
+    /// `-backward_mw <= flow <= forward_mw`, at `hurdle_cost x |flow|`. One investment widens both
+    /// directions of a candidate.
     pub fn add<'a>(
         builder: &mut Builder<'a>,
         link: &'a Link,
         (from, to): (usize, usize),
         periods: &'a Periods,
     ) -> Self {
+        let (investment, given) = (invest(builder, &link.capacity), link.capacity.scale(0.0));
         let mut direction = |from, to, most_mw: &'a Profile| {
-            builder.arc(Arc::between(Some(from), Some(to), untidiness::FLOW), move |t| {
-                power_terms(periods, t, link.hurdle_cost, 0.0, most_mw.at(t))
-            })
+            let arc = builder.arc(Arc::between(Some(from), Some(to), untidiness::FLOW), move |t| {
+                power_terms(periods, t, link.hurdle_cost, 0.0, given * most_mw.at(t))
+            });
+            if let Some(investment) = investment {
+                let step_mw = link.capacity.step_mw();
+                builder.widen(arc, investment, |t| periods.hours[t] * most_mw.at(t) * step_mw);
+            }
+            arc
         };
         let forward = direction(from, to, &link.forward_mw);
-        Self { forward, backward: direction(to, from, &link.backward_mw) }
+        Self { forward, backward: direction(to, from, &link.backward_mw), investment }
     }
 
     pub fn read(&self, flows: Flows) -> Vec<f64> {
@@ -43,7 +51,8 @@ pub fn revenue(periods: &Periods, flow_mw: &[f64], from: &[f64], to: &[f64]) -> 
 }
 
 /// The best profit: run full toward the dearer zone whenever the spread beats the hurdle cost.
-pub fn best_profit(link: &Link, periods: &Periods, from: &[f64], to: &[f64]) -> f64 {
+/// That of a candidate is for one MW.
+pub(super) fn best_profit(link: &Link, periods: &Periods, from: &[f64], to: &[f64]) -> f64 {
     periods.yearly(|t| {
         gain(to[t], from[t] + link.hurdle_cost) * link.forward_mw.at(t)
             + gain(from[t], to[t] + link.hurdle_cost) * link.backward_mw.at(t)
@@ -52,7 +61,7 @@ pub fn best_profit(link: &Link, periods: &Periods, from: &[f64], to: &[f64]) -> 
 
 /// The yearly hours in which the spread beats the hurdle cost, so that the link's limit binds.
 pub fn congested_hours(link: &Link, periods: &Periods, from: &[f64], to: &[f64]) -> f64 {
-    let beyond_a_tie = link.hurdle_cost + 10.0 * crate::tolerance::PRICE_TIE;
+    let beyond_a_tie = link.hurdle_cost + crate::tolerance::CONGESTION;
     periods.yearly(|t| f64::from(gain(to[t].max(from[t]), to[t].min(from[t]) + beyond_a_tie) > 0.0))
 }
 

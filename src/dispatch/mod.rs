@@ -7,6 +7,7 @@ mod formulation;
 pub mod link;
 pub mod plant;
 mod residuals;
+mod response;
 pub mod shortage;
 pub mod storage;
 mod storage_response;
@@ -14,9 +15,12 @@ mod storage_response;
 pub use final_levels::unreachable_final_levels;
 pub use formulation::Formulation;
 pub use residuals::Residuals;
+pub use response::Response;
 
-use crate::solver::{FlowProgramme, Terms};
-use crate::system::{Periods, System, ZoneId};
+use std::ops::Range;
+
+use crate::solver::{Builder, FlowProgramme, Investment, Terms};
+use crate::system::{Capacity, Periods, Role, System, ZoneId};
 use crate::tolerance;
 
 /// Costs per MWh that rank dispatches of equal true cost. Only their order matters.
@@ -43,7 +47,7 @@ mod untidiness {
 /// Capacities, and what every asset does in every period.
 #[derive(Clone, Debug)]
 pub struct Dispatch {
-    /// By plant.
+    /// By asset.
     pub capacity_mw: Vec<f64>,
     /// By plant and period.
     pub output_mw: Vec<Vec<f64>>,
@@ -54,18 +58,46 @@ pub struct Dispatch {
 }
 
 impl Dispatch {
-    /// The fixed costs of all capacity held and the yearly cost of operation, each asset's apart.
+    /// The yearly cost of each asset, its fixed cost with it, and then that of each zone's lost load.
     pub fn costs<'a>(&'a self, system: &'a System) -> impl Iterator<Item = f64> + 'a {
         let periods = &system.periods;
-        let plants = system.plants.iter().zip(&self.capacity_mw).zip(&self.output_mw);
-        let plants = plants.map(|((plant, &mw), output)| plant::cost(plant, periods, mw, output));
-        let stores = system.stores.iter().zip(&self.stores);
-        let stores = stores.map(|(store, schedule)| storage::cost(store, periods, schedule));
-        let links = system.links().zip(&self.flow_mw);
-        let links = links.map(|((.., link), flow)| link::cost(link, periods, flow));
+        let assets = system.assets().zip(&self.capacity_mw).map(move |(asset, capacity_mw)| {
+            let running = match asset.role {
+                Role::Plant(i) => plant::cost(&system.plants[i], periods, &self.output_mw[i]),
+                Role::Store(i) => storage::cost(&system.stores[i], periods, &self.stores[i]),
+                Role::Link(i) => link::cost(system.link(i).2, periods, &self.flow_mw[i]),
+            };
+            asset.capacity.fixed_cost * capacity_mw + running
+        });
         let zones = system.zones().zip(&self.zones);
-        let zones = zones.map(|((_, zone), schedule)| demand::cost(zone, periods, schedule));
-        plants.chain(stores).chain(links).chain(zones)
+        assets.chain(zones.map(|((_, zone), schedule)| demand::cost(zone, periods, schedule)))
+    }
+
+    /// The yearly lost load of all zones.
+    pub fn unserved_mwh(&self, system: &System) -> f64 {
+        self.zones.iter().map(|zone| system.periods.yearly(|t| zone.unserved_mw[t])).sum()
+    }
+
+    /// The same capacities, and the schedules of some of the periods.
+    pub fn of_periods(&self, span: Range<usize>) -> Self {
+        let part = |values: &Vec<f64>| values[span.clone()].to_vec();
+        let store = |whole: &storage::Schedule| storage::Schedule {
+            charge_mw: part(&whole.charge_mw),
+            discharge_mw: part(&whole.discharge_mw),
+            spill_mw: part(&whole.spill_mw),
+            level_mwh: part(&whole.level_mwh),
+        };
+        let zone = |whole: &demand::Schedule| demand::Schedule {
+            unserved_mw: part(&whole.unserved_mw),
+            dumped_mw: part(&whole.dumped_mw),
+        };
+        Self {
+            capacity_mw: self.capacity_mw.clone(),
+            output_mw: self.output_mw.iter().map(part).collect(),
+            flow_mw: self.flow_mw.iter().map(part).collect(),
+            stores: self.stores.iter().map(store).collect(),
+            zones: self.zones.iter().map(zone).collect(),
+        }
     }
 
     /// Rounds every number as result files do, so that what is checked and settled is what is stored.
@@ -87,10 +119,11 @@ impl Dispatch {
 
     /// A capacity at a limit stays exactly there, even if the inputs have more digits than results do.
     pub fn round_capacities(&mut self, system: &System) {
-        for (plant, capacity_mw) in system.plants.iter().zip(&mut self.capacity_mw) {
-            let (range, stored_mw) = (plant.capacity_range(), tolerance::rounded(*capacity_mw));
+        for (asset, capacity_mw) in system.assets().zip(&mut self.capacity_mw) {
+            let (range, stored_mw) = (asset.capacity.range(), tolerance::rounded(*capacity_mw));
             let is_there = |limit_mw: &f64| {
-                (tolerance::rounded(*limit_mw) - stored_mw).abs() <= 1e-14 * stored_mw
+                (tolerance::rounded(*limit_mw) - stored_mw).abs()
+                    <= tolerance::LAST_DIGIT * stored_mw
             };
             *capacity_mw =
                 [range.most_mw, range.least_mw].into_iter().find(is_there).unwrap_or(stored_mw);
@@ -112,6 +145,11 @@ impl Prices {
         &self.0[zone.index()]
     }
 
+    /// The prices of some of the periods.
+    pub fn of_periods(&self, span: Range<usize>) -> Self {
+        Self(self.0.iter().map(|zone| zone[span.clone()].into()).collect())
+    }
+
     /// The prices as result files hold them.
     pub fn rounded(mut self) -> Self {
         round(self.0.iter_mut());
@@ -130,6 +168,15 @@ fn gain(price: f64, cost: f64) -> f64 {
 fn power_terms(periods: &Periods, t: usize, cost: f64, least_mw: f64, most_mw: f64) -> Terms {
     let hours = periods.hours[t];
     Terms { cost: periods.weight[t] * cost, lower: hours * least_mw, upper: hours * most_mw }
+}
+
+/// Adds the investment in `capacity`, if it can change: its lumps, or its MW if it is divisible.
+fn invest(builder: &mut Builder, capacity: &Capacity) -> Option<usize> {
+    let investment = Investment {
+        cost: capacity.fixed_cost * capacity.step_mw(),
+        whole: !capacity.is_divisible(),
+    };
+    capacity.continuous_range().is_a_choice().then(|| builder.investment(investment))
 }
 
 /// The flows of a solution, arc by arc.

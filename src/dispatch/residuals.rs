@@ -16,7 +16,7 @@ pub struct Residuals {
 impl Residuals {
     /// The residuals of every limit and balance.
     pub fn of(system: &System, dispatch: &Dispatch) -> Self {
-        let mut residuals = Self::default();
+        let (mut residuals, system) = (Self::default(), &system.built(&dispatch.capacity_mw));
         let periods = &system.periods;
         let mut supply_mw = vec![vec![0.0; periods.count()]; system.zones().len()];
         let mut supply = |zone: ZoneId, sign: f64, power_mw: &[f64]| {

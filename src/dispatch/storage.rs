@@ -1,7 +1,7 @@
 //! Batteries, reservoirs and pumped storage.
 
-pub use super::storage_response::best_profit;
-use super::{Flows, Residuals, power_terms, untidiness};
+pub(super) use super::storage_response::best_profit;
+use super::{Flows, Residuals, invest, power_terms, untidiness};
 use crate::solver::{Arc, Arrival, Builder, Terms};
 use crate::system::{Boundary, Periods, Profile, Store};
 
@@ -23,11 +23,13 @@ pub(super) struct Handle {
     level: usize,
     /// The programme counts the level from here, which keeps the numbers of a vast lake small.
     datum_mwh: f64,
+    pub investment: Option<usize>,
 }
 
 impl Handle {
     /// `level = level before + hours x (inflow + efficiency x charge - discharge - spill)`, with
-    /// `spill <= inflow` and the level within [`Store::level_limits`].
+    /// `spill <= inflow` and the level within [`Store::level_limits`]. One investment widens
+    /// the charge, the discharge and the level of a candidate.
     pub fn add<'a>(
         builder: &mut Builder<'a>,
         store: &'a Store,
@@ -36,9 +38,15 @@ impl Handle {
     ) -> Self {
         let node = builder.node(|t| -periods.hours[t] * store.inflow_mw.at(t));
         let (zone, basin, efficiency) = (Some(zone), Some(node), store.efficiency);
+        let (investment, given) = (invest(builder, &store.capacity), store.capacity.scale(0.0));
+        let step_mw = store.capacity.step_mw();
         let mut power = |arc, cost, most_mw: &'a Profile| {
-            let terms = move |t| power_terms(periods, t, cost, 0.0, most_mw.at(t));
-            (most_mw.max() > 0.0).then(|| builder.arc(arc, terms))
+            let terms = move |t| power_terms(periods, t, cost, 0.0, given * most_mw.at(t));
+            let arc = (most_mw.max() > 0.0).then(|| builder.arc(arc, terms))?;
+            if let Some(investment) = investment {
+                builder.widen(arc, investment, |t| periods.hours[t] * most_mw.at(t) * step_mw);
+            }
+            Some(arc)
         };
         let charging = Arc { gain: efficiency, ..Arc::between(zone, basin, untidiness::CHARGE) };
         let charge = power(charging, 0.0, &store.charge_mw);
@@ -51,13 +59,17 @@ impl Handle {
             Boundary::Cyclic => (Arrival::NextCyclic, 0.0),
             Boundary::Given { initial_mwh, .. } => (Arrival::Next, initial_mwh),
         };
-        let holding = Arc::between(basin, basin, untidiness::HOLDING / periods.count() as f64);
+        let longest = periods.spans().map(|span| span.len()).max().unwrap_or(1);
+        let holding = Arc::between(basin, basin, untidiness::HOLDING / longest as f64);
         let limits = store.level_limits(periods);
         let level = builder.arc(Arc { arrival, ..holding }, move |t| {
             let (least_mwh, most_mwh) = limits[t];
-            Terms { cost: 0.0, lower: least_mwh - datum_mwh, upper: most_mwh - datum_mwh }
+            Terms { cost: 0.0, lower: least_mwh - datum_mwh, upper: given * most_mwh - datum_mwh }
         });
-        Self { node, charge, discharge, spill, level, datum_mwh }
+        if let Some(investment) = investment {
+            builder.widen(level, investment, |_| store.energy_mwh * step_mw);
+        }
+        Self { node, charge, discharge, spill, level, datum_mwh, investment }
     }
 
     pub fn read(&self, flows: Flows) -> Schedule {
@@ -86,23 +98,24 @@ pub(super) fn check(
     schedule: &Schedule,
     residuals: &mut Residuals,
 ) {
-    let mut before_mwh = match store.boundary {
-        Boundary::Cyclic => schedule.level_mwh[periods.count() - 1],
-        Boundary::Given { initial_mwh, .. } => initial_mwh,
-    };
-    for (t, limits) in store.level_limits(periods).into_iter().enumerate() {
+    let limits = store.level_limits(periods);
+    for (span, t) in periods.spans().flat_map(|span| span.clone().map(move |t| (span.clone(), t))) {
+        let before_mwh = match store.boundary {
+            _ if t > span.start => schedule.level_mwh[t - 1],
+            Boundary::Cyclic => schedule.level_mwh[span.end - 1],
+            Boundary::Given { initial_mwh, .. } => initial_mwh,
+        };
         let mut check = |what, value, limits| residuals.within(&store.name, what, t, value, limits);
         let (charge_mw, discharge_mw) = (schedule.charge_mw[t], schedule.discharge_mw[t]);
         let (inflow_mw, spill_mw) = (store.inflow_mw.at(t), schedule.spill_mw[t]);
         check("charge", charge_mw, (0.0, store.charge_mw.at(t)));
         check("discharge", discharge_mw, (0.0, store.discharge_mw.at(t)));
         check("spill", spill_mw, (0.0, inflow_mw));
-        check("level", schedule.level_mwh[t], limits);
+        check("level", schedule.level_mwh[t], limits[t]);
         // In MW, so that a period of many hours is held to the same standard as a short one.
         let (hours, gain_mw) = (periods.hours[t], inflow_mw + store.efficiency * charge_mw);
         let expected_mw = before_mwh / hours + gain_mw - discharge_mw - spill_mw;
         check("energy balance", schedule.level_mwh[t] / hours, (expected_mw, expected_mw));
-        before_mwh = schedule.level_mwh[t];
     }
 }
 
@@ -115,7 +128,8 @@ pub(super) fn check_clean(
     residuals: &mut Residuals,
 ) {
     let mut pumped_mwh = 0.0;
-    for t in 0..periods.count() {
+    for (elapsed, t) in periods.spans().flat_map(Iterator::enumerate) {
+        pumped_mwh = if elapsed == 0 { 0.0 } else { pumped_mwh };
         let mut check = |what, value, limits| residuals.within(&store.name, what, t, value, limits);
         let (charge_mw, discharge_mw) = (schedule.charge_mw[t], schedule.discharge_mw[t]);
         check("charge while discharging", charge_mw.min(discharge_mw), (0.0, 0.0));

@@ -6,25 +6,29 @@
 //! lower limit then forces the cheapest slices to be taken, and its upper limit drops the dearest.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use crate::system::{Boundary, Periods, Store};
 
-/// The best yearly profit that the store could make by itself.
+/// The best yearly profit that the store could make by itself. That of a candidate is for one MW.
 pub fn best_profit(store: &Store, periods: &Periods, prices: &[f64]) -> f64 {
-    let horizon = Horizon { store, periods, prices, limits: store.level_limits(periods) };
-    match store.boundary {
+    let limits = &store.level_limits(periods);
+    let horizons = periods.spans().map(|span| Horizon { store, periods, prices, limits, span });
+    let profits = horizons.map(|horizon| match store.boundary {
         Boundary::Given { initial_mwh, .. } => {
             -horizon.run(Curve { level: initial_mwh, ..Curve::default() }, 0.0).cost
         }
         Boundary::Cyclic => horizon.best_cyclic_profit(),
-    }
+    });
+    profits.sum()
 }
 
 struct Horizon<'a> {
     store: &'a Store,
     periods: &'a Periods,
     prices: &'a [f64],
-    limits: Vec<(f64, f64)>,
+    limits: &'a [(f64, f64)],
+    span: Range<usize>,
 }
 
 impl Horizon<'_> {
@@ -46,7 +50,8 @@ impl Horizon<'_> {
 
     /// The cheapest schedule from `curve` on, if each MWh left at the end sells for `end_value`.
     fn run(&self, mut curve: Curve, end_value: f64) -> Curve {
-        for (t, &(least_mwh, most_mwh)) in self.limits.iter().enumerate() {
+        for t in self.span.clone() {
+            let (least_mwh, most_mwh) = self.limits[t];
             let slices @ [discharge, spill, _] = self.slices(t);
             curve.level -= discharge.1;
             curve.cost -= discharge.0 * discharge.1 + spill.0 * spill.1;
@@ -66,7 +71,7 @@ impl Horizon<'_> {
     /// convex in the value, with the last level less the first as its slope, and bends only at the
     /// costs of slices, so bisection over these finds it.
     fn best_cyclic_profit(&self) -> f64 {
-        let slices = (0..self.periods.count()).flat_map(|t| self.slices(t));
+        let slices = self.span.clone().flat_map(|t| self.slices(t));
         let mut values: Vec<f64> = slices.map(|(cost, _)| cost).collect();
         values.sort_by(f64::total_cmp);
         values.dedup();

@@ -1,18 +1,32 @@
-//! A table of de-rating factors by zone and technology, in place of the plants' own.
+//! A table of de-rating factors by zone and technology, in place of those of the plants and stores.
 
 use std::collections::HashMap;
 use std::path::Path;
 
 use super::fault::{Fault, Faults, quoted};
 use super::files::Files;
+use super::scenarios::Change;
 use super::sheet::Sheet;
 use super::table::{Layout, Table};
 use super::{schema, spelling};
-use crate::system::System;
+use crate::system::{Asset, System};
 
-/// Reads the factors into the plants of every weather year. A plant without a row, or whose factor
-/// is empty, keeps its own.
-pub fn read(path: &Path, systems: &mut [System], files: &mut Files, faults: &mut Faults) {
+/// Reads the factors into every weather year. An asset without a row, or whose factor is empty,
+/// keeps its own. `changes` are those of the scenario.
+pub fn read(
+    path: &Path,
+    changes: &[Change],
+    systems: &mut [System],
+    files: &mut Files,
+    faults: &mut Faults,
+) {
+    for change in changes.iter().filter(|change| matches!(change.edit, Some(("derating", _)))) {
+        let message = "the derating_file would undo this change".into();
+        let help = "add capacity_market.derating_file = \"none\" to the scenario";
+        faults.error(Fault { message, ..change.place.clone() }.help(help));
+    }
+    // The file is made for the study as it is written, and may name what a scenario takes away.
+    let is_whole = changes.is_empty();
     let Some(mut table) = Table::read(path, Layout::Of(schema::DERATING), files, faults) else {
         return;
     };
@@ -31,12 +45,11 @@ pub fn read(path: &Path, systems: &mut [System], files: &mut Files, faults: &mut
         let zones = system.zones().map(|(_, zone)| zone.name.as_str());
         let Some((id, _)) = system.zones().find(|(_, known)| known.name == zone) else {
             let help = spelling::nearest(zone, zones).map(spelling::did_you_mean);
-            return row.refuse("zone", format!("no zone is named {}", quoted(zone)), help);
+            return is_whole
+                .then(|| row.refuse("zone", format!("no zone is named {}", quoted(zone)), help))?;
         };
-        let stores = system.stores.iter().filter(|store| store.zone == id);
-        let plants = system.plants_in(id).map(|(_, plant)| plant.class());
-        let classes: Vec<&str> = plants.chain(stores.map(|store| store.class())).collect();
-        if !classes.contains(&class) {
+        let classes: Vec<&str> = system.assets_in(id).map(|(_, asset)| asset.class()).collect();
+        if is_whole && !classes.contains(&class) {
             let message = format!("{} has no technology {}", quoted(zone), quoted(class));
             let help = spelling::nearest(class, classes).map(spelling::did_you_mean);
             return row.refuse("technology", message, help);
@@ -45,9 +58,11 @@ pub fn read(path: &Path, systems: &mut [System], files: &mut Files, faults: &mut
         let message = format!("duplicate factor for {} in {}", quoted(class), quoted(zone));
         row.refuse::<()>("technology", message, Some(format!("it is first on line {first}")))
     });
-    for plant in systems.iter_mut().flat_map(|system| &mut system.plants) {
-        if let Some((Some(factor), _)) = factors.get(&(plant.zone, plant.class().to_owned())) {
-            plant.derating = *factor;
-        }
+    let factor = |asset: Asset| factors.get(&(asset.zone?, asset.class().to_owned()))?.0;
+    let factors: Vec<_> = system.assets().map(factor).collect();
+    for (capacity, factor) in
+        systems.iter_mut().flat_map(|system| system.capacities_mut().zip(&factors))
+    {
+        capacity.derating = factor.unwrap_or(capacity.derating);
     }
 }

@@ -18,6 +18,8 @@ pub struct Folder {
     sheets: HashMap<&'static str, Option<Sheet>>,
     pub shared_series: SeriesFolder,
     pub years: Vec<(String, SeriesFolder)>,
+    /// Every weather year, read or not.
+    pub known_years: Vec<String>,
 }
 
 /// Where a table is: a file, or the name of a sheet.
@@ -41,11 +43,7 @@ impl Folder {
         files: &mut Files,
         faults: &mut Faults,
     ) -> Option<Self> {
-        let mut workbook =
-            if path.is_dir() { None } else { Some(faults.keep(Workbook::open(path, files))?) };
-        let contents = workbook
-            .as_ref()
-            .map_or_else(|| Contents::of_folder(path, faults), Contents::of_workbook);
+        let (contents, mut workbook) = Contents::open(path, files, faults)?;
         let known = contents.known_tables(workbook.as_ref(), faults);
         if !known.iter().any(|(schema, _)| schema.name == schema::ZONES.name) {
             let zones = workbook
@@ -54,16 +52,7 @@ impl Folder {
             faults.error(Fault::new(&zones, "this required table is missing"));
         }
         let asked = wanted.as_ref().map(Vec::len);
-        let years: Vec<String> = match wanted {
-            Some(wanted) => {
-                wanted.into_iter().filter_map(|year| faults.keep(contents.year(year))).collect()
-            }
-            None => contents.years.keys().cloned().collect(),
-        };
-        if years.len() > limits::WEATHER_YEARS {
-            faults.error(Fault::new(path, limits::passed("weather years", limits::WEATHER_YEARS)));
-            return None;
-        }
+        let years = contents.chosen_years(path, wanted, faults)?;
         let mut read =
             |place: &Place, layout, files: &mut Files, faults: &mut Faults| match &mut workbook {
                 Some(workbook) => workbook.table(&place.to_string_lossy(), layout, files, faults),
@@ -98,7 +87,18 @@ impl Folder {
         let sheets = tables.into_iter().map(|(schema, table)| {
             (schema.name, table.map(|table| Sheet::new(table, schema, faults)))
         });
-        Some(Self { sheets: sheets.collect(), shared_series, years })
+        let known_years = contents.years.keys().cloned().collect();
+        Some(Self { sheets: sheets.collect(), shared_series, years, known_years })
+    }
+
+    /// The weather years that [`Folder::read`] would read.
+    pub fn years(
+        path: &Path,
+        wanted: Option<Vec<(String, Fault)>>,
+        files: &mut Files,
+        faults: &mut Faults,
+    ) -> Option<Vec<String>> {
+        Contents::open(path, files, faults)?.0.chosen_years(path, wanted, faults)
     }
 
     /// Whether the table is there, readable or not.
@@ -111,6 +111,11 @@ impl Folder {
         self.sheets.get(schema.name)?.as_ref()
     }
 
+    /// The table of this name, to be changed.
+    pub fn sheet_mut(&mut self, name: &str) -> Option<&mut Sheet> {
+        self.sheets.get_mut(name)?.as_mut()
+    }
+
     /// The rows of all tables but that of the periods.
     pub fn assets(&self) -> usize {
         let sheets = self.sheets.iter().filter(|(name, _)| **name != schema::PERIODS.name);
@@ -119,6 +124,37 @@ impl Folder {
 }
 
 impl Contents {
+    fn open(
+        path: &Path,
+        files: &mut Files,
+        faults: &mut Faults,
+    ) -> Option<(Self, Option<Workbook>)> {
+        if path.is_dir() {
+            return Some((Self::of_folder(path, faults), None));
+        }
+        let workbook = faults.keep(Workbook::open(path, files))?;
+        Some((Self::of_workbook(&workbook), Some(workbook)))
+    }
+
+    fn chosen_years(
+        &self,
+        path: &Path,
+        wanted: Option<Vec<(String, Fault)>>,
+        faults: &mut Faults,
+    ) -> Option<Vec<String>> {
+        let years: Vec<String> = match wanted {
+            Some(wanted) => {
+                wanted.into_iter().filter_map(|year| faults.keep(self.year(year))).collect()
+            }
+            None => self.years.keys().cloned().collect(),
+        };
+        if years.len() > limits::WEATHER_YEARS {
+            faults.error(Fault::new(path, limits::passed("weather years", limits::WEATHER_YEARS)));
+            return None;
+        }
+        Some(years)
+    }
+
     fn of_folder(path: &Path, faults: &mut Faults) -> Self {
         let (mut contents, mut other_forms) = (Self::default(), Vec::new());
         for (name, entry) in faults.keep(files::entries(path)).unwrap_or_default() {

@@ -11,6 +11,7 @@ pub const ROWS: usize = 1_000_000;
 /// Of one table.
 pub const CELLS: usize = 200_000_000;
 pub const WEATHER_YEARS: usize = 1000;
+pub const SCENARIOS: usize = 2000;
 /// Periods times zones, links, fleets and stores, in one weather year. All Europe has 7 million.
 pub const ASSET_PERIODS: usize = 1_000_000_000;
 /// No more errors than these are shown, nor more warnings.
@@ -19,8 +20,8 @@ pub const ERRORS: usize = 200;
 /// The most rows of the table with this name.
 pub fn rows_of(table: &str) -> usize {
     match table {
-        "zones" | "storage" => 10_000,
-        "links" | "plants" | "candidates" => 100_000,
+        "zones" | "storage" | "storage_candidates" => 10_000,
+        "links" | "link_candidates" | "plants" | "candidates" => 100_000,
         _ => ROWS,
     }
 }

@@ -4,6 +4,7 @@
 
 pub mod book;
 mod calendar;
+mod capacity;
 pub mod cell;
 mod conventions;
 mod decoding;
@@ -22,6 +23,8 @@ mod periods;
 mod places;
 pub mod plan;
 mod plants;
+mod probabilities;
+pub mod scenarios;
 pub mod schema;
 mod series;
 mod sheet;
@@ -47,6 +50,7 @@ use files::Files;
 use folder::Folder;
 use places::Places;
 use series::YearSeries;
+use study_file::StudyFile;
 use zones::ZoneNames;
 
 /// A study without errors.
@@ -64,34 +68,92 @@ pub struct Input {
     /// file, by its name.
     pub digests: BTreeMap<String, String>,
     pub warnings: Vec<Fault>,
-    /// The study file, without the keys that say where and how the inputs are stored.
+    /// The settings as TOML, without those that say where and how the inputs are stored.
     pub portable_settings: String,
+    /// The names of all the study's scenarios, the base first.
+    pub scenarios: Vec<String>,
+    /// The one that was read, if any was asked for.
+    pub scenario: Option<scenarios::Description>,
+    /// All that the systems and settings follow from. It leaves out what in the study file has no
+    /// bearing on them: comments, and other scenarios and weather years.
+    pub grounds: String,
 }
 
-/// Reads a study for `weather_years`, or if that is empty for those that the study file chooses.
-pub fn read(path: &Path, weather_years: &[String]) -> Result<Input, Vec<Fault>> {
-    let mut faults = Faults::default();
-    let input = read_study(path, weather_years, &mut faults);
-    let Faults { mut errors, warnings, .. } = faults;
-    errors.sort_by_cached_key(|fault| (fault.file != path, fault.file.clone(), fault.line));
-    match input {
-        Some(input) if errors.is_empty() => Ok(Input { warnings, ..input }),
-        _ => Err(errors),
+impl Input {
+    /// The probability of each weather year, unless they are all alike.
+    pub fn probabilities(&self) -> Option<Vec<f64>> {
+        let all: Vec<f64> = self.systems.iter().map(|system| system.probability).collect();
+        all.iter().any(|probability| *probability != all[0]).then_some(all)
     }
 }
 
-fn read_study(path: &Path, weather_years: &[String], faults: &mut Faults) -> Option<Input> {
-    let mut files = Files::default();
-    let study = study_file::read(path, &mut files, faults)?;
-    let inputs = study.inputs.clone()?;
-    let mut asked: Vec<(String, Fault)> = Vec::new();
-    for year in weather_years {
+/// Which part of a study is read.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Selection<'a> {
+    pub scenario: Option<&'a str>,
+    /// Without any, those that the study file chooses.
+    pub weather_years: &'a [String],
+}
+
+/// Reads a study.
+pub fn read(path: &Path, selection: Selection) -> Result<Input, Vec<Fault>> {
+    let (input, warnings) =
+        gathering(path, selection, |faults| read_study(path, selection, faults))?;
+    Ok(Input { warnings, ..input })
+}
+
+/// The names of all scenarios and the weather years that [`read`] would give, without any table.
+pub fn outline(
+    path: &Path,
+    selection: Selection,
+) -> Result<(Vec<String>, Vec<String>), Vec<Fault>> {
+    let outline = gathering(path, selection, |faults| {
+        let mut files = Files::default();
+        let study = study_file::read(path, selection.scenario, &mut files, faults)?;
+        let (inputs, wanted) = wanted_years(&study, selection)?;
+        Some((study.scenarios, Folder::years(&inputs, wanted, &mut files, faults)?))
+    });
+    Ok(outline?.0)
+}
+
+/// What `read` gives with its warnings, or else its errors in the order of their places.
+fn gathering<T>(
+    path: &Path,
+    selection: Selection,
+    read: impl FnOnce(&mut Faults) -> Option<T>,
+) -> Result<(T, Vec<Fault>), Vec<Fault>> {
+    let mut faults = Faults::default();
+    let outcome = read(&mut faults);
+    let Faults { mut errors, warnings, .. } = faults;
+    errors.sort_by_cached_key(|fault| (fault.file != path, fault.file.clone(), fault.line));
+    if let Some(name) = selection.scenario.filter(|name| *name != scenarios::BASE) {
+        for fault in errors.iter_mut().filter(|fault| fault.line.is_some()) {
+            fault.message = format!("in scenario {}, {}", quoted(name), fault.message);
+        }
+    }
+    outcome.filter(|_| errors.is_empty()).map(|outcome| (outcome, warnings)).ok_or(errors)
+}
+
+/// Weather years, each with the place that asks for it.
+type Asked = Vec<(String, Fault)>;
+
+/// The inputs, and the weather years to read from them unless that is all.
+fn wanted_years(study: &StudyFile, selection: Selection) -> Option<(PathBuf, Option<Asked>)> {
+    let (inputs, mut asked) = (study.inputs.clone()?, Asked::new());
+    for year in selection.weather_years {
         if asked.iter().all(|(other, _)| other != year) {
             asked.push((year.clone(), Fault::new(&inputs.join("series"), "")));
         }
     }
-    let wanted = if asked.is_empty() { study.weather_years.clone() } else { Some(asked) };
-    let folder = Folder::read(&inputs, wanted, &mut files, faults)?;
+    Some((inputs, if asked.is_empty() { study.weather_years.clone() } else { Some(asked) }))
+}
+
+fn read_study(path: &Path, selection: Selection, faults: &mut Faults) -> Option<Input> {
+    let mut files = Files::default();
+    let study = study_file::read(path, selection.scenario, &mut files, faults)?;
+    let (inputs, wanted) = wanted_years(&study, selection)?;
+    let mut folder = Folder::read(&inputs, wanted, &mut files, faults)?;
+    scenarios::apply(&study.changes, &mut folder, faults);
     let declared = folder
         .sheet(schema::PERIODS)
         .and_then(|sheet| periods::read(sheet, &files.conventions, faults));
@@ -125,8 +187,12 @@ fn read_study(path: &Path, weather_years: &[String], faults: &mut Faults) -> Opt
     // Names cannot be looked up in tables that have lost rows to faults.
     let is_whole = faults.errors.iter().all(|fault| fault.file == path);
     if let Some(file) = study.derating_file.as_ref().filter(|_| is_whole) {
-        derating::read(file, &mut systems, &mut files, faults);
+        derating::read(file, &study.changes, &mut systems, &mut files, faults);
     }
+    study
+        .probabilities
+        .iter()
+        .for_each(|given| given.assign(&folder.known_years, &mut systems, faults));
     let designs = if is_whole { study.designs(path, &systems[0], faults) } else { Vec::new() };
 
     let name_of = |file: &Path| {
@@ -134,8 +200,18 @@ fn read_study(path: &Path, weather_years: &[String], faults: &mut Faults) -> Opt
         let name = within.map_or(file.file_name().unwrap_or(file.as_os_str()), Path::as_os_str);
         name.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
     };
+    let tables = files.digests.iter().filter(|(file, _)| *file != path);
+    let grounds = serde_json::json!({
+        "settings": study.without(&["weather_years", "probabilities"]),
+        "scenario": study.scenario.as_ref().map(|each| (&each.name, &each.changes, &each.varied)),
+        "weather_years": systems.iter().map(|year| (&year.weather_year, year.probability)).collect::<Vec<_>>(),
+        "tables": tables.map(|(file, sum)| (name_of(file), sum)).collect::<BTreeMap<_, _>>(),
+    });
     Some(Input {
-        portable_settings: study.portable(),
+        portable_settings: portable(&study, &systems),
+        grounds: grounds.to_string(),
+        scenarios: study.scenarios,
+        scenario: study.scenario,
         settings: study.settings,
         series_folder: inputs.canonicalize().unwrap_or(inputs.clone()).join("series"),
         systems,
@@ -146,12 +222,29 @@ fn read_study(path: &Path, weather_years: &[String], faults: &mut Faults) -> Opt
     })
 }
 
+fn portable(study: &StudyFile, systems: &[System]) -> String {
+    let local =
+        ["inputs", "weather_years", "probabilities", "derating_file", "decimal_mark", "encoding"];
+    let mut text = study.without(&local);
+    if study.probabilities.is_some() && systems.len() > 1 {
+        text += "\n[probabilities]\n";
+        for System { weather_year, probability, .. } in systems {
+            text += &format!(
+                "{} = {probability:?}\n",
+                toml_reader::key(weather_year.as_deref().unwrap_or_default())
+            );
+        }
+    }
+    text
+}
+
 /// What the readers of assets need to know about their weather year.
 struct Context<'a> {
     zones: &'a ZoneNames,
     series: &'a YearSeries<'a>,
     /// `None` if the series do not agree on them, and so cannot be indexed by period.
     periods: Option<&'a Periods>,
+    co2_price: f64,
 }
 
 impl Context<'_> {
@@ -163,6 +256,8 @@ impl Context<'_> {
 
 /// A period as messages name it.
 pub fn period_name(periods: &Periods, t: usize, weather_year: Option<&str>) -> String {
+    let weather_year =
+        periods.horizon_of(t).map_or(weather_year, |own| own.weather_year.as_deref());
     let of_year = weather_year.map(|year| format!(" of weather year {year}"));
     format!("period {}{}", periods.labels[t], of_year.unwrap_or_default())
 }
@@ -178,7 +273,8 @@ fn read_system(
     let read_zones =
         |sheet| zones::read(sheet, settings.value_of_lost_load, series, &mut places.zones, faults);
     let (mut network, zones) = folder.sheet(schema::ZONES).map(read_zones).unwrap_or_default();
-    let context = Context { zones: &zones, series, periods: periods.as_ref() };
+    let context =
+        Context { zones: &zones, series, periods: periods.as_ref(), co2_price: settings.co2_price };
     if let Some(sheet) = folder.sheet(schema::LINKS) {
         links::read(sheet, &context, &mut places.links, &mut network, faults);
     }
@@ -192,6 +288,15 @@ fn read_system(
     if let Some(sheet) = folder.sheet(schema::STORAGE) {
         stores = storage::read(sheet, &context, &mut places.stores, faults);
     }
+    if let Some(sheet) = folder.sheet(schema::STORAGE_CANDIDATES) {
+        let names = [&mut places.stores, &mut places.plants];
+        stores.extend(storage::read_candidates(sheet, &context, names, faults));
+    }
+    if let Some(sheet) = folder.sheet(schema::LINK_CANDIDATES) {
+        let names = [&mut places.links, &mut places.plants];
+        links::read_candidates(sheet, &context, names, &mut network, faults);
+    }
     let weather_year = series.own.map(|(year, _)| year.clone());
-    Some((System { weather_year, periods: periods?, network, plants, stores }, places))
+    let probability = 1.0 / series.years.len().max(1) as f64;
+    Some((System { weather_year, probability, periods: periods?, network, plants, stores }, places))
 }

@@ -95,5 +95,6 @@ fn labelled(labels: &[Label], hours: Vec<f64>, weight: Vec<f64>) -> Periods {
         starts,
         hours,
         weight,
+        horizons: Vec::new(),
     }
 }

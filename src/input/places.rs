@@ -6,6 +6,7 @@ use super::sheet::Names;
 #[derive(Clone, Debug, Default)]
 pub struct Places {
     pub zones: Names,
+    /// All that a plan lists: the fleets, and the candidates of every kind.
     pub plants: Names,
     pub stores: Names,
     pub links: Names,

@@ -1,9 +1,9 @@
 //! `plants.csv` and `candidates.csv`.
 
-use super::Context;
 use super::fault::{Faults, quoted};
 use super::sheet::{Names, Row, Sheet};
-use crate::system::{Plant, PlantKind, Profile};
+use super::{Context, capacity};
+use crate::system::{Capacity, Choice, Plant, Profile};
 use crate::tolerance;
 
 /// Reads the existing fleets. `names` is shared with the candidates, since the plan lists both.
@@ -14,15 +14,17 @@ pub fn read_existing(
     faults: &mut Faults,
 ) -> Vec<Plant> {
     sheet.read(faults, |mut row| {
-        let fleet = fleet(&mut row, context, names);
+        let capacity = capacity::priced(&mut row);
+        let fleet = fleet(&mut row, capacity, context, names);
         let capacity_mw = row.number("capacity_mw");
         let must_run_mw = row.profile("must_run_mw", context.series);
         let max_retire_mw = row.number("max_retire_mw");
         let needed_mw =
             capacity_for_must_run(capacity_mw?, must_run_mw.as_ref()?, &mut row, context)?;
         let room_mw = max_retire_mw?.min(capacity_mw? - needed_mw).max(0.0);
-        let plant = Plant { existing_mw: capacity_mw?, must_run_mw: must_run_mw?, ..fleet? };
-        Some(Plant { kind: PlantKind::Existing { room_mw }, ..plant })
+        let (fleet, choice) = (fleet?, Choice::Existing { room_mw });
+        let capacity = Capacity { choice, existing_mw: capacity_mw?, ..fleet.capacity };
+        Some(Plant { capacity, must_run_mw: must_run_mw?, ..fleet })
     })
 }
 
@@ -34,44 +36,52 @@ pub fn read_candidates(
     faults: &mut Faults,
 ) -> Vec<Plant> {
     sheet.read(faults, |mut row| {
-        let fleet = fleet(&mut row, context, names);
-        let max_build_mw = row.number("max_build_mw")?;
-        Some(Plant { kind: PlantKind::Candidate { max_build_mw }, ..fleet? })
+        let capacity = capacity::candidate(&mut row);
+        fleet(&mut row, capacity, context, names)
     })
 }
 
-/// The columns that both tables have, as a fleet with no capacity and no choice.
-fn fleet(row: &mut Row, context: &Context, names: &mut Names) -> Option<Plant> {
+/// The columns that both tables have, as a fleet without must-run.
+fn fleet(
+    row: &mut Row,
+    capacity: Option<Capacity>,
+    context: &Context,
+    names: &mut Names,
+) -> Option<Plant> {
     let name = row.new_name("plant", names);
     let zone = context.zones.find(row, "zone");
     let technology = row.optional_text("technology");
-    let unit_mw = row.optional_number("unit_mw");
-    let fixed_cost = row.number("fixed_cost");
     let marginal_cost = row.profile("marginal_cost", context.series);
     let availability = row.profile("availability", context.series);
     let forced_outage_rate = row.number("forced_outage_rate");
     let repair_hours = row.optional_number("repair_hours");
-    let eligible = row.flag("capacity_market");
-    let derating = row.number("derating");
+    let emission_rate = row.number("emission_rate");
+    let capacity = capacity::in_market(row, capacity);
     if availability.as_ref()?.max() > 1.0 {
         let fault = row.fault("availability", "availability is above 1");
         row.faults.warn(fault.help("it is a share of capacity, not a percentage or MW"));
+    }
+    if (context.co2_price * emission_rate?).abs() > super::schema::LARGEST_NUMBER {
+        let message = format!(
+            "at the co2_price, this costs more than {:e} per MWh",
+            super::schema::LARGEST_NUMBER
+        );
+        return row.refuse("emission_rate", message, None);
     }
     Some(Plant {
         name: name?.into(),
         zone: zone?,
         technology: technology?.into(),
-        kind: PlantKind::Existing { room_mw: 0.0 },
-        existing_mw: 0.0,
-        unit_mw: unit_mw?,
-        fixed_cost: fixed_cost?,
-        marginal_cost: marginal_cost?,
+        capacity: capacity?,
+        marginal_cost: match context.co2_price * emission_rate? {
+            0.0 => marginal_cost?,
+            co2_cost => marginal_cost?.map(|cost| tolerance::rounded(cost + co2_cost)),
+        },
+        emission_rate: emission_rate?,
         must_run_mw: Profile::Constant(0.0),
         availability: availability?,
         forced_outage_rate: forced_outage_rate?,
         repair_hours: repair_hours?,
-        eligible: eligible?,
-        derating: derating?,
     })
 }
 

@@ -92,6 +92,7 @@ impl Column {
             .unwrap_or(unit);
         let own: &[&str] = match self.name {
             "fixed_cost" | "price" => &["mw", "mwa", "mwyr", "mwyear"],
+            "emission_rate" => &["tmwh", "tco2mwh"],
             "marginal_cost" | "hurdle_cost" | "spill_cost" | "value_of_lost_load" => &["mwh"],
             _ => &[],
         };
@@ -178,6 +179,7 @@ const FLEET: &[Column] = &[
     optional("repair_hours", NotNegative),
     with_default("capacity_market", Text, "yes"),
     with_default("derating", Share, "1"),
+    with_default("emission_rate", Any, "0"),
 ];
 
 pub const PLANTS: Schema = Schema {
@@ -213,6 +215,42 @@ pub const STORAGE: Schema = Schema {
         with_default("inflow_mw", NotNegative, "0"),
         with_default("spill_cost", NotNegative, "0"),
         optional("tail_initial_mwh", NotNegative),
+        with_default("capacity_market", Text, "no"),
+        with_default("derating", Share, "1"),
+    ]],
+};
+
+pub const STORAGE_CANDIDATES: Schema = Schema {
+    name: "storage_candidates",
+    groups: &[&[
+        required("storage", Text),
+        required("zone", Text),
+        required("max_build_mw", NotNegative),
+        required("fixed_cost", NotNegative),
+        required("duration_hours", Positive),
+        optional("technology", Text),
+        optional("unit_mw", Lump),
+        with_default("efficiency", PositiveShare, "1"),
+        with_default("charge_ratio", Positive, "1"),
+        with_default("capacity_market", Text, "yes"),
+        with_default("derating", Share, "1"),
+    ]],
+};
+
+pub const LINK_CANDIDATES: Schema = Schema {
+    name: "link_candidates",
+    groups: &[&[
+        required("link", Text),
+        required("from", Text),
+        required("to", Text),
+        required("max_build_mw", NotNegative),
+        required("fixed_cost", NotNegative),
+        optional("unit_mw", Lump),
+        with_default("forward_share", Share, "1"),
+        with_default("backward_share", Share, "1"),
+        with_default("hurdle_cost", NotNegative, "0"),
+        with_default("forced_outage_rate", Share, "0"),
+        optional("repair_hours", NotNegative),
     ]],
 };
 
@@ -246,6 +284,8 @@ pub const PLAN: Schema = Schema {
         optional("margin", Any),
         optional("convex_hull_margin", Any),
         optional("uncapped_margin", Any),
+        optional("kind", Text),
+        optional("emissions_t", Any),
     ]],
 };
 
@@ -277,7 +317,8 @@ pub const OFFERS: Schema = Schema {
 };
 
 /// Every table of the inputs folder.
-pub const ALL: [Schema; 6] = [ZONES, LINKS, PLANTS, CANDIDATES, STORAGE, PERIODS];
+pub const ALL: [Schema; 8] =
+    [ZONES, LINKS, PLANTS, CANDIDATES, STORAGE, STORAGE_CANDIDATES, LINK_CANDIDATES, PERIODS];
 
 #[cfg(test)]
 mod tests {
@@ -289,7 +330,10 @@ mod tests {
         for schema in ALL {
             let heading = format!("{}.csv", schema.name);
             let sections = manual.split("\n#").filter(|section| {
-                section.lines().next().is_some_and(|title| title.contains(&heading))
+                section
+                    .lines()
+                    .next()
+                    .is_some_and(|title| title.split(' ').any(|word| word == heading))
             });
             let text: String = sections.collect();
             for column in schema.columns() {

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::fault::{Fault, Faults, quoted};
 use super::number::Reading;
+use super::scenarios::Edit;
 use super::schema::{self, Column, Empty, Schema};
 use super::series::YearSeries;
 use super::table::{Record, Table};
@@ -17,7 +18,9 @@ const TOTALS: [&str; 5] = ["total", "totals", "sum", "grand total", "summe"];
 #[derive(Debug)]
 pub struct Sheet {
     pub table: Table,
-    schema: Schema,
+    pub schema: Schema,
+    /// What a scenario does to the cell on a line and in a column.
+    pub edits: HashMap<(usize, &'static str), Edit>,
     positions: HashMap<&'static str, usize>,
 }
 
@@ -82,7 +85,7 @@ impl Sheet {
                 "this row looks like a total, but is read as any other",
             ));
         }
-        Self { table, schema, positions }
+        Self { table, schema, edits: HashMap::new(), positions }
     }
 
     /// Reads each row with `read`, and keeps those that it could make sense of.
@@ -94,6 +97,23 @@ impl Sheet {
         let rows = self.table.rows.iter();
         let read = |record| (!faults.is_full()).then(|| read(Row { sheet: self, record, faults }));
         rows.map_while(read).flatten().collect()
+    }
+
+    /// The text of a cell as it is written or, if it is empty, that of its default.
+    pub fn cell<'r>(&self, record: &'r Record, column: &str) -> &'r str {
+        match (self.written(record, column), self.column(column).empty) {
+            (Some(text), _) | (None, Empty::Default(text)) => text,
+            _ => "",
+        }
+    }
+
+    fn written<'r>(&self, record: &'r Record, column: &str) -> Option<&'r str> {
+        Some(record.cell(*self.positions.get(column)?)).filter(|text| !text.is_empty())
+    }
+
+    fn column(&self, name: &str) -> &'static Column {
+        let mut columns = self.schema.columns();
+        columns.find(|column| column.name == name).expect("readers ask for their schema's columns")
     }
 
     /// Whether the table has this column.
@@ -135,9 +155,16 @@ pub struct Row<'a, 'f> {
 }
 
 impl<'a> Row<'a, '_> {
-    /// A fault at this row's cell in `column`.
+    /// A fault at this row's cell in `column`, or at the scenario's change to it.
     pub fn fault(&self, column: &str, message: impl Into<String>) -> Fault {
-        Fault::new(self.file(), message).on_line(self.line()).in_column(column)
+        let (file, line, message) = (self.file(), self.line(), message.into());
+        match self.edit(column) {
+            None => Fault::new(file, message).on_line(line).in_column(column),
+            Some(Edit { place, .. }) => {
+                let message = format!("{message}, after this change to {}:{line}", file.display());
+                Fault { message, ..place.clone() }
+            }
+        }
     }
 
     /// The file that holds the row.
@@ -184,8 +211,20 @@ impl<'a> Row<'a, '_> {
 
     /// A number that may be absent.
     pub fn optional_number(&mut self, column: &str) -> Option<Option<f64>> {
-        let (table, of) = (&self.sheet.table, self.column(column));
-        self.parsed(column, |text| cell::number_in(table, of, text))
+        self.number_or(column, None)
+    }
+
+    /// The same, with a number that stands in for an empty cell.
+    pub fn number_or(&mut self, column: &str, usual: Option<f64>) -> Option<Option<f64>> {
+        let (table, of) = (&self.sheet.table, self.sheet.column(column));
+        let number = match self.edit(column).and_then(Edit::number) {
+            None => self.parsed(column, |text| cell::number_in(table, of, text))?.or(usual),
+            set => set,
+        };
+        match number {
+            Some(number) => Some(Some(self.edited(column, Profile::Constant(number))?.at(0))),
+            None => Some(None),
+        }
     }
 
     /// Yes or no.
@@ -195,6 +234,9 @@ impl<'a> Row<'a, '_> {
 
     /// A number or the name of a series.
     pub fn profile(&mut self, column: &str, series: &YearSeries) -> Option<Profile> {
+        if self.edit(column).and_then(Edit::number).is_some() {
+            return self.number(column).map(Profile::Constant);
+        }
         let text = self.text(column)?;
         let numeric = Reading::of(text) != Reading::NoNumber;
         if numeric && !(self.written(column).is_some() && series.is_named(text)) {
@@ -206,17 +248,34 @@ impl<'a> Row<'a, '_> {
             self.faults.warn(self.fault(column, message).help(help));
         }
         let place = self.fault(column, "");
-        series.profile(text, self.column(column), place, self.faults)
+        let profile = series.profile(text, self.sheet.column(column), place, self.faults)?;
+        self.edited(column, profile)
     }
 
-    fn column(&self, name: &str) -> &'static Column {
-        let mut columns = self.sheet.schema.columns();
-        columns.find(|column| column.name == name).expect("readers ask for their schema's columns")
+    fn edit(&self, column: &str) -> Option<&'a Edit> {
+        let edits = Some(&self.sheet.edits).filter(|edits| !edits.is_empty())?;
+        edits.get(&(self.line(), self.sheet.column(column).name))
+    }
+
+    /// What a scenario makes of `profile`, if the column allows that.
+    fn edited(&mut self, column: &str, profile: Profile) -> Option<Profile> {
+        let Some(edit) = self.edit(column) else { return Some(profile) };
+        let (edited, domain) =
+            (profile.map(|value| edit.of(value)), self.sheet.column(column).domain);
+        let is_outside =
+            |value: &&f64| !(domain.holds(**value) && value.abs() <= schema::LARGEST_NUMBER);
+        let Some(&value) = edited.values().iter().find(is_outside) else { return Some(edited) };
+        let text = value.to_string();
+        let checked =
+            cell::sound(value, &text).and_then(|_| cell::within(domain, column, value, &text));
+        self.refuse(column, checked.err()?, None)
     }
 
     fn written(&self, column: &str) -> Option<&'a str> {
-        let index = *self.sheet.positions.get(column)?;
-        Some(self.record.cell(index)).filter(|text| !text.is_empty())
+        match self.edit(column).and_then(Edit::text) {
+            Some(text) => Some(text).filter(|text| !text.is_empty()),
+            None => self.sheet.written(self.record, column),
+        }
     }
 
     /// The parsed cell or its default: `Some(None)` if it may be absent and is.
@@ -225,7 +284,7 @@ impl<'a> Row<'a, '_> {
         column: &str,
         parse: impl FnOnce(&'a str) -> Result<T, String>,
     ) -> Option<Option<T>> {
-        let text = match (self.written(column), self.column(column).empty) {
+        let text = match (self.written(column), self.sheet.column(column).empty) {
             (Some(text), _) | (None, Empty::Default(text)) => text,
             (None, Empty::Absent) => return Some(None),
             // The header's own fault says it once for all rows.

@@ -1,12 +1,12 @@
-//! `storage.csv`.
+//! `storage.csv` and `storage_candidates.csv`.
 
-use super::Context;
 use super::fault::{Faults, quoted};
 use super::sheet::{Names, Row, Sheet};
-use crate::system::{Boundary, Store};
+use super::{Context, capacity};
+use crate::system::{Boundary, Capacity, Profile, Store};
 use crate::tolerance;
 
-/// Reads the stores.
+/// Reads the stores that exist.
 pub fn read(
     sheet: &Sheet,
     context: &Context,
@@ -24,10 +24,13 @@ pub fn read(
         let boundary = boundary(&mut row, energy_mwh);
         let inflow_mw = row.profile("inflow_mw", context.series);
         let spill_cost = row.number("spill_cost");
+        let capacity = discharge_mw.as_ref().map(|mw| Capacity::given(mw.max()));
+        let capacity = capacity::in_market(&mut row, capacity);
         let store = Store {
             name: name?.into(),
             zone: zone?,
             technology: technology?.into(),
+            capacity: capacity?,
             discharge_mw: discharge_mw?,
             charge_mw: charge_mw?,
             energy_mwh: energy_mwh?,
@@ -38,6 +41,32 @@ pub fn read(
         };
         check_final_level(&store, &mut row, context)?;
         Some(store)
+    })
+}
+
+/// Reads the stores that may be built. The plan lists them, so their names are also `planned` ones.
+pub fn read_candidates(
+    sheet: &Sheet,
+    context: &Context,
+    [names, planned]: [&mut Names; 2],
+    faults: &mut Faults,
+) -> Vec<Store> {
+    sheet.read(faults, |mut row| {
+        let name = row.new_name("storage", names).and_then(|_| row.new_name("storage", planned));
+        let zone = context.zones.find(&mut row, "zone");
+        let technology = row.optional_text("technology");
+        let capacity = capacity::candidate(&mut row);
+        let capacity = capacity::in_market(&mut row, capacity);
+        let [duration_hours, efficiency, charge_ratio] =
+            ["duration_hours", "efficiency", "charge_ratio"].map(|column| row.number(column));
+        Some(Store {
+            technology: technology?.into(),
+            discharge_mw: Profile::Constant(1.0),
+            charge_mw: Profile::Constant(charge_ratio?),
+            energy_mwh: duration_hours?,
+            efficiency: efficiency?,
+            ..Store::closed(name?.into(), zone?, capacity?)
+        })
     })
 }
 

@@ -5,19 +5,31 @@ use std::path::{Path, PathBuf};
 use toml::de::{DeTable, DeValue};
 
 use super::conventions::{self, Conventions};
-use super::designs;
 use super::fault::{Fault, Faults, quoted};
 use super::files::{self, Files};
+use super::probabilities::Probabilities;
+use super::scenarios::{self, Change, Description, Scenario};
 use super::schema::Domain;
 use super::toml_reader::{Reader, Value};
+use super::{designs, spelling, toml_reader};
 use crate::system::{MarketDesign, System};
 
 /// The version of the study format and of the result files.
 pub const FORMAT: u32 = 1;
 
 const REQUIRED_KEYS: [&str; 3] = ["format", "inputs", "value_of_lost_load"];
-const OPTIONAL_KEYS: [&str; 6] =
-    ["title", "currency", "price_cap", "weather_years", "replications", "capacity_market"];
+const OPTIONAL_KEYS: [&str; 10] = [
+    "title",
+    "currency",
+    "price_cap",
+    "co2_price",
+    "weather_years",
+    "probabilities",
+    "replications",
+    "capacity_market",
+    "scenarios",
+    "grids",
+];
 const CAPACITY_MARKET_KEYS: [&str; 7] = [
     "target_factors",
     "price_cap",
@@ -37,6 +49,8 @@ pub struct Settings {
     pub value_of_lost_load: f64,
     /// Money per MWh.
     pub price_cap: Option<f64>,
+    /// Money per tonne.
+    pub co2_price: f64,
     /// The numbers of copies of the market that are to be planned as one.
     pub replications: Vec<f64>,
     /// The targets of the sweep, as multiples of each design's own.
@@ -60,53 +74,105 @@ pub struct StudyFile {
     pub derating_file: Option<PathBuf>,
     /// The weather years that are listed, each with its place as a fault without a message.
     pub weather_years: Option<Vec<(String, Fault)>>,
+    pub probabilities: Option<Probabilities>,
+    /// The names of all its scenarios, the base first.
+    pub scenarios: Vec<String>,
+    /// The one that was chosen, and what it does to the tables.
+    pub scenario: Option<Description>,
+    pub changes: Vec<Change>,
     text: String,
 }
 
-/// Reads the study file, or records why it cannot be read.
-pub fn read(path: &Path, files: &mut Files, faults: &mut Faults) -> Option<StudyFile> {
+/// Reads the study file under the `chosen` scenario, or records why it cannot be read.
+pub fn read(
+    path: &Path,
+    chosen: Option<&str>,
+    files: &mut Files,
+    faults: &mut Faults,
+) -> Option<StudyFile> {
     let text = files.text(path, faults)?;
     let mut reader = Reader { path, text: &text, faults };
     let document = reader.document()?;
-    let study = study(&mut reader, &document)?;
-    files.conventions = Conventions::read(&mut reader, |key| document.get(key));
-    Some(StudyFile { text: text.clone(), ..study })
+    let base = study(&mut reader, &document)?;
+    let all = scenarios::read(&mut reader, &document);
+    // A slip in the settings of any scenario shows at once, and not only when its turn comes.
+    for scenario in all.iter().skip(1).filter(|_| chosen.is_none()) {
+        let settings = scenario.settings_of(&document, &mut reader);
+        study(&mut reader, &settings);
+        Conventions::read(&mut reader, |key| settings.get(key));
+    }
+    let scenario = find(&mut reader, &all, chosen.unwrap_or(scenarios::BASE))?;
+    let settings = scenario.settings_of(&document, &mut reader);
+    let study = if chosen.is_some() { study(&mut reader, &settings)? } else { base };
+    files.conventions = Conventions::read(&mut reader, |key| settings.get(key));
+    Some(StudyFile {
+        scenario: chosen.map(|_| scenario.description()),
+        changes: scenario.changes.clone(),
+        scenarios: all.iter().map(|scenario| scenario.name.clone()).collect(),
+        text: text.clone(),
+        ..study
+    })
+}
+
+fn find<'s, 't>(
+    reader: &mut Reader,
+    all: &'s [Scenario<'t>],
+    name: &str,
+) -> Option<&'s Scenario<'t>> {
+    all.iter().find(|scenario| scenario.name == name).or_else(|| {
+        let meant = spelling::nearest(name, all.iter().map(|scenario| &*scenario.name));
+        let fault = Fault::new(reader.path, format!("the study has no scenario {}", quoted(name)));
+        reader.faults.error(fault.maybe_help(meant.map(spelling::did_you_mean)));
+        None
+    })
 }
 
 impl StudyFile {
-    /// Its text without the keys that say where and how the inputs are stored.
-    pub fn portable(&self) -> String {
-        let document =
-            DeTable::parse(&self.text).map(|document| document.into_inner()).unwrap_or_default();
-        let market = document.get("capacity_market").and_then(|market| market.get_ref().as_table());
-        let is_local = |key: &str| {
-            ["inputs", "weather_years", "derating_file", "decimal_mark", "encoding"].contains(&key)
-        };
-        let local = document
-            .iter()
-            .chain(market.into_iter().flatten())
-            .filter(|(key, _)| is_local(key.get_ref()));
-        let mut spans: Vec<_> =
-            local.map(|(key, value)| key.span().start..value.span().end).collect();
-        spans.sort_by_key(|span| std::cmp::Reverse(span.start));
-        spans.into_iter().fold(self.text.clone(), |mut text, span| {
-            let start = text[..span.start].rfind(['\n', ',', '{']).map_or(0, |before| before + 1);
-            let end = span.end + usize::from(text[span.end..].starts_with(['\n', ',']));
-            text.replace_range(start..end, "");
-            text
+    /// What `read` makes of its settings under its scenario.
+    fn with_settings<T>(
+        &self,
+        path: &Path,
+        faults: &mut Faults,
+        read: impl FnOnce(&mut Reader, DeTable) -> T,
+    ) -> T {
+        let mut reader = Reader { path, text: &self.text, faults };
+        let document = reader.document().unwrap_or_default();
+        let name = self.scenario.as_ref().map_or(scenarios::BASE, |scenario| &scenario.name);
+        let scenario =
+            scenarios::read(&mut reader, &document).into_iter().find(|each| each.name == name);
+        let settings = scenario.unwrap_or_default().settings_of(&document, &mut reader);
+        read(&mut reader, settings)
+    }
+
+    /// Those settings as TOML, without the `omitted` keys.
+    pub fn without(&self, omitted: &[&str]) -> String {
+        self.with_settings(Path::new(""), &mut Faults::default(), |_, mut settings| {
+            let market = settings.remove("capacity_market");
+            let lines = |mut table: DeTable| {
+                omitted.iter().for_each(|key| _ = table.remove(*key));
+                toml_reader::entries(&table).map(|line| line + "\n").collect::<String>()
+            };
+            let market = market.and_then(|market| market.get_ref().as_table().cloned()).map(lines);
+            lines(settings)
+                + &market.map(|lines| format!("\n[capacity_market]\n{lines}")).unwrap_or_default()
         })
     }
 
     /// Reads the named designs, which can be done only once the zones of `system` are known.
     pub fn designs(&self, path: &Path, system: &System, faults: &mut Faults) -> Vec<MarketDesign> {
-        let mut reader = Reader { path, text: &self.text, faults };
-        let document = reader.document().unwrap_or_default();
-        let designs =
-            document.get("capacity_market").and_then(|market| market.get_ref().get("designs"));
-        designs.map_or_else(Vec::new, |value| {
-            designs::read(&mut reader, value, system, self.settings.capacity_price_cap)
+        self.with_settings(path, faults, |reader, settings| {
+            let designs =
+                settings.get("capacity_market").and_then(|market| market.get_ref().get("designs"));
+            designs.map_or_else(Vec::new, |value| {
+                designs::read(reader, value, system, self.settings.capacity_price_cap)
+            })
         })
     }
+}
+
+/// Whether any table of a study file has such a key.
+pub fn is_a_key(key: &str) -> bool {
+    elsewhere(key).is_some()
 }
 
 fn elsewhere(key: &str) -> Option<&'static str> {
@@ -144,6 +210,9 @@ fn study(reader: &mut Reader, document: &DeTable) -> Option<StudyFile> {
     }
     let mut number = |key| reader.number(key, document.get(key)?, Domain::Positive);
     let (value_of_lost_load, price_cap) = (number("value_of_lost_load"), number("price_cap"));
+    let co2_price = document
+        .get("co2_price")
+        .and_then(|value| reader.number("co2_price", value, Domain::NotNegative));
     let replications = document.get("replications");
     let replications = replications.and_then(|value| {
         reader.numbers("replications", "a number of copies", value, Domain::Copies)
@@ -154,6 +223,7 @@ fn study(reader: &mut Reader, document: &DeTable) -> Option<StudyFile> {
         currency: text("currency"),
         value_of_lost_load: value_of_lost_load.unwrap_or(1.0),
         price_cap,
+        co2_price: co2_price.unwrap_or_default(),
         replications: replications.unwrap_or_default(),
         target_factors: (90..=120).map(|percent| f64::from(percent) / 100.0).collect(),
         samples: 200,
@@ -171,6 +241,8 @@ fn study(reader: &mut Reader, document: &DeTable) -> Option<StudyFile> {
         })
     });
     study.weather_years = document.get("weather_years").and_then(|value| years(reader, value));
+    study.probabilities =
+        document.get("probabilities").and_then(|value| Probabilities::read(reader, value));
     Some(study)
 }
 

@@ -22,6 +22,37 @@ pub fn in_order<'t, 'a>(
     entries.into_iter()
 }
 
+/// A value as TOML on one line, the same however it was spaced and whatever comments it had.
+pub fn inline(value: &Value) -> String {
+    let listed = |items: Vec<String>| items.join(", ");
+    match value.get_ref() {
+        DeValue::String(text) => string(text),
+        DeValue::Integer(number) => number.to_string(),
+        DeValue::Float(number) => number.to_string(),
+        DeValue::Boolean(flag) => flag.to_string(),
+        DeValue::Datetime(time) => time.to_string(),
+        DeValue::Array(items) => format!("[{}]", listed(items.iter().map(inline).collect())),
+        DeValue::Table(table) => format!("{{ {} }}", listed(entries(table).collect())),
+    }
+}
+
+/// The entries of a table likewise, each as `key = value`.
+pub fn entries(table: &DeTable) -> impl Iterator<Item = String> {
+    in_order(table).map(|(key, value)| format!("{} = {}", self::key(key.get_ref()), inline(value)))
+}
+
+/// A key, in quotes if it needs them.
+pub fn key(name: &str) -> String {
+    let is_bare =
+        !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || "_-".contains(c));
+    if is_bare { name.into() } else { string(name) }
+}
+
+/// A string of JSON is one of TOML too, and stays on its line.
+fn string(text: &str) -> String {
+    serde_json::Value::from(text).to_string().replace('\u{7f}', "\\u007f")
+}
+
 pub struct Reader<'a> {
     pub path: &'a Path,
     pub text: &'a str,

@@ -58,7 +58,7 @@ pub fn read(
     sheet.read(faults, |mut row| {
         let name = row.new_name("zone", names);
         let demand_mw = row.profile("demand_mw", series);
-        let own_value = row.optional_number("value_of_lost_load");
+        let own_value = row.number_or("value_of_lost_load", Some(value_of_lost_load)).flatten();
         let standard = row.optional_number("reliability_standard_hours");
         let position = position(&mut row);
         let name = name?;
@@ -70,7 +70,7 @@ pub fn read(
         *id = Some(network.add_node(Zone {
             name: name.into(),
             demand_mw: demand_mw?,
-            value_of_lost_load: own_value?.unwrap_or(value_of_lost_load),
+            value_of_lost_load: own_value?,
             reliability_standard_hours: standard?,
             position: position?,
         }));

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::new_files;
 use crate::dispatch::Formulation;
 use crate::input::printable;
-use crate::system::{Plant, System};
+use crate::system::{Capacity, System};
 use crate::{Error, Study};
 
 impl Study {
@@ -35,7 +35,7 @@ impl Study {
 
 fn write(system: &System, out: &mut String) -> fmt::Result {
     let formulation = Formulation::new(system);
-    let (programme, bounds) = (&formulation.programme, formulation.bounds(Plant::capacity_range));
+    let (programme, bounds) = (&formulation.programme, formulation.bounds(Capacity::range));
     let (arcs, nodes) = (programme.arcs.len(), programme.nodes);
     let (flow, balance) = (
         |index: usize| format!("{}_{}", index % arcs, index / arcs),
@@ -58,13 +58,11 @@ fn write(system: &System, out: &mut String) -> fmt::Result {
     for (id, zone) in system.zones() {
         writeln!(out, "* node {}: {}", formulation.balance(id, 0), printable(&zone.name))?;
     }
-    for (plant, investment) in formulation.investments() {
-        writeln!(
-            out,
-            "* n{investment}, in units of {} MW: {}",
-            plant.unit_mw.unwrap_or(1.0),
-            printable(&plant.name)
-        )?;
+    for (asset, investment) in formulation.investments() {
+        if let Some(investment) = investment {
+            let (step_mw, name) = (asset.capacity.step_mw(), printable(asset.name));
+            writeln!(out, "* n{investment}, in units of {step_mw} MW: {name}")?;
+        }
     }
     writeln!(out, "NAME firmcap\nROWS\n N cost")?;
     (0..programme.demand.len()).try_for_each(|node| writeln!(out, " E {}", balance(node)))?;

@@ -1,7 +1,7 @@
 //! Systems as the input tables of a study.
 
 use crate::input::cell::guarded;
-use crate::system::{Boundary, PlantKind, Profile, System, ZoneId};
+use crate::system::{Boundary, Capacity, Choice, Profile, System, ZoneId};
 
 /// A table as its header and its rows.
 pub type Rows = Vec<Vec<String>>;
@@ -23,6 +23,18 @@ pub fn maybe(number: Option<f64>) -> String {
 
 fn text(name: &str) -> String {
     guarded(name).into_owned()
+}
+
+const MARKET: &str = "derating capacity_market";
+const BUILDING: &str = "max_build_mw fixed_cost unit_mw";
+
+fn market(capacity: &Capacity) -> [String; 2] {
+    [capacity.derating.to_string(), if capacity.eligible { "yes" } else { "no" }.into()]
+}
+
+fn building(capacity: &Capacity) -> [String; 3] {
+    [Some(capacity.continuous_range().most_mw), Some(capacity.fixed_cost), capacity.unit_mw]
+        .map(maybe)
 }
 
 /// The tables of `system` by their names, and its series. Zones that value lost load as the study
@@ -55,15 +67,22 @@ pub fn of(system: &System, value_of_lost_load: f64) -> (Vec<(&'static str, Rows)
     }
     let mut links =
         header("link from to forward_mw backward_mw hurdle_cost forced_outage_rate repair_hours");
+    let mut new_links = header(&format!(
+        "link from to forward_share backward_share hurdle_cost forced_outage_rate repair_hours {BUILDING}"
+    ));
     for (from, to, link) in system.links() {
         let limits = [("forward_mw", &link.forward_mw), ("backward_mw", &link.backward_mw)]
             .map(|(column, mw)| profile("link", &link.name, column, mw));
         let numbers =
             [Some(link.hurdle_cost), Some(link.forced_outage_rate), link.repair_hours].map(maybe);
-        links.push([&[text(&link.name), zone(from), zone(to)][..], &limits, &numbers].concat());
+        let row = [&[text(&link.name), zone(from), zone(to)][..], &limits, &numbers].concat();
+        match link.capacity.is_candidate() {
+            true => new_links.push([&row[..], &building(&link.capacity)].concat()),
+            false => links.push(row),
+        }
     }
     let common = "plant zone technology marginal_cost availability fixed_cost unit_mw \
-        forced_outage_rate repair_hours derating capacity_market";
+        forced_outage_rate repair_hours emission_rate derating capacity_market";
     let (mut plants, mut candidates) = (
         header(&format!("{common} capacity_mw max_retire_mw must_run_mw")),
         header(&format!("{common} max_build_mw")),
@@ -77,25 +96,25 @@ pub fn of(system: &System, value_of_lost_load: f64) -> (Vec<(&'static str, Rows)
         ]);
         row.extend(
             [
-                Some(plant.fixed_cost),
-                plant.unit_mw,
+                Some(plant.capacity.fixed_cost),
+                plant.capacity.unit_mw,
                 Some(plant.forced_outage_rate),
                 plant.repair_hours,
-                Some(plant.derating),
+                Some(plant.emission_rate),
             ]
             .map(maybe),
         );
-        row.push(if plant.eligible { "yes" } else { "no" }.into());
-        match plant.kind {
-            PlantKind::Candidate { max_build_mw } => {
+        row.extend(market(&plant.capacity));
+        match plant.capacity.choice {
+            Choice::Candidate { max_build_mw } => {
                 candidates.push([row, vec![max_build_mw.to_string()]].concat())
             }
-            PlantKind::Existing { room_mw } => {
+            Choice::Existing { room_mw } => {
                 plants.push(
                     [
                         row,
                         vec![
-                            plant.existing_mw.to_string(),
+                            plant.capacity.existing_mw.to_string(),
                             room_mw.to_string(),
                             profile("must_run_mw", &plant.must_run_mw),
                         ],
@@ -107,9 +126,22 @@ pub fn of(system: &System, value_of_lost_load: f64) -> (Vec<(&'static str, Rows)
     }
     let mut storage = header(
         "storage zone technology discharge_mw charge_mw inflow_mw energy_mwh efficiency \
-         spill_cost initial_mwh final_mwh tail_initial_mwh",
+         spill_cost initial_mwh final_mwh tail_initial_mwh derating capacity_market",
     );
+    let mut new_stores = header(&format!(
+        "storage zone technology duration_hours charge_ratio efficiency {BUILDING} {MARKET}"
+    ));
     for store in &system.stores {
+        let names = [text(&store.name), zone(store.zone), text(&store.technology)];
+        if store.capacity.is_candidate() {
+            let numbers =
+                [store.energy_mwh, store.charge_mw.max(), store.efficiency].map(|n| n.to_string());
+            new_stores.push(
+                [&names[..], &numbers, &building(&store.capacity), &market(&store.capacity)]
+                    .concat(),
+            );
+            continue;
+        }
         let powers = [
             ("discharge_mw", &store.discharge_mw),
             ("charge_mw", &store.charge_mw),
@@ -121,18 +153,10 @@ pub fn of(system: &System, value_of_lost_load: f64) -> (Vec<(&'static str, Rows)
                 [Some(initial_mwh), Some(final_mwh), tail_initial_mwh]
             }
         };
-        let (names, numbers) = (
-            [text(&store.name), zone(store.zone), text(&store.technology)],
-            [store.energy_mwh, store.efficiency, store.spill_cost],
-        );
+        let numbers = [store.energy_mwh, store.efficiency, store.spill_cost].map(|n| n.to_string());
+        let powers = powers.map(|(column, mw)| profile("store", &store.name, column, mw));
         storage.push(
-            [
-                names,
-                powers.map(|(column, mw)| profile("store", &store.name, column, mw)),
-                numbers.map(|n| n.to_string()),
-                levels.map(maybe),
-            ]
-            .concat(),
+            [&names[..], &powers, &numbers, &levels.map(maybe), &market(&store.capacity)].concat(),
         );
     }
     let mut times = header("period hours weight");
@@ -145,6 +169,8 @@ pub fn of(system: &System, value_of_lost_load: f64) -> (Vec<(&'static str, Rows)
         ("plants", plants),
         ("candidates", candidates),
         ("storage", storage),
+        ("storage_candidates", new_stores),
+        ("link_candidates", new_links),
         ("periods", times),
     ];
     (tables.into_iter().filter(|(_, rows)| rows.len() > 1).collect(), series)

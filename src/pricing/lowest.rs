@@ -1,47 +1,70 @@
 //! The lowest prices that support a solution.
 
-use crate::dispatch::plant::Response;
-use crate::dispatch::{Dispatch, Formulation, Prices};
+use crate::dispatch::{Dispatch, Formulation, Prices, Response};
 use crate::solver::{Solution, lowest_duals};
-use crate::system::Plant;
-use crate::tolerance;
+use crate::system::{Asset, Capacity, Role};
+use crate::tolerance::DUST_MW;
 
-/// Optimal duals of a solution in which the capacity of some fleets `is_a_choice`.
+/// Optimal duals of a solution in which some capacity `is_a_choice`.
 ///
-/// They are the lowest at fixed capacity if these pay for all the capacity that was chosen.
-/// Otherwise the solver's duals are kept wherever that capacity earns its margin, and the rest are
-/// the lowest that go with them.
+/// They are the lowest at fixed capacity if nobody would then choose another. Otherwise the
+/// solver's duals are kept wherever that choice rests on them, and the rest are the lowest that go
+/// with them.
 pub fn prices(
     formulation: &Formulation,
     solution: &Solution,
     dispatch: &Dispatch,
-    is_a_choice: fn(&Plant) -> bool,
+    is_a_choice: fn(&Capacity) -> bool,
 ) -> Prices {
     let (system, programme) = (formulation.system, &formulation.programme);
-    let periods = &system.periods;
-    let lowest_above = |floor| formulation.prices(&lowest_duals(programme, solution, floor));
-    let no_floor = || vec![f64::NEG_INFINITY; solution.duals.len()];
-    let lowest = lowest_above(no_floor());
-
-    let fleets = system.plants.iter().zip(&dispatch.capacity_mw);
-    let could_shrink = fleets.filter(|&(plant, &capacity_mw)| {
-        is_a_choice(plant) && capacity_mw > plant.capacity_range().least_mw + tolerance::DUST_MW
+    let choosers = system.assets().zip(dispatch.capacity_mw.iter().copied());
+    let mut choosers: Vec<(Asset, f64)> = choosers
+        .filter(|(asset, _)| is_a_choice(asset.capacity) && asset.capacity.range().is_a_choice())
+        .collect();
+    // Lower prices make no fleet want to grow, but a store or link gains by what it buys cheaper.
+    let is_a_fleet = |asset: &Asset| matches!(asset.role, Role::Plant(_));
+    choosers.retain(|(asset, mw)| {
+        !is_a_fleet(asset) || *mw > asset.capacity.range().least_mw + DUST_MW
     });
-    let could_shrink: Vec<&Plant> = could_shrink.map(|(plant, _)| plant).collect();
-    let loses = |plant: &&Plant| {
-        Response::new(plant, periods, lowest.of(plant.zone)).gain_per_mw(plant, 0.0) < 0.0
-    };
-    if !could_shrink.iter().any(loses) {
-        return lowest;
-    }
-    let mut floor = no_floor();
-    for plant in could_shrink {
-        for t in (0..periods.count()).filter(|&t| plant.usable_share(t) > 0.0) {
-            let node = formulation.balance(plant.zone, t);
-            if solution.duals[node] > periods.weight[t] * plant.marginal_cost.at(t) {
+    let mut floor = vec![f64::NEG_INFINITY; solution.duals.len()];
+    loop {
+        let lowest = formulation.prices(&lowest_duals(programme, solution, floor.clone()));
+        let would_move = |&mut (asset, mw): &mut (Asset, f64)| {
+            let response = Response::new(system, asset, &lowest);
+            let best_mw = response.best_mw(asset.capacity, asset.capacity.range(), 0.0);
+            best_mw.is_some_and(|best_mw| (best_mw - mw).abs() > DUST_MW)
+        };
+        let mut moving: Vec<_> = choosers.extract_if(.., would_move).collect();
+        if moving.is_empty() {
+            return lowest;
+        } else if moving.iter().any(|(asset, _)| is_a_fleet(asset)) {
+            moving.extend(choosers.extract_if(.., |(asset, _)| is_a_fleet(asset)));
+        }
+        for (asset, _) in moving {
+            for node in relied_on(formulation, solution, asset.role) {
                 floor[node] = solution.duals[node];
             }
         }
     }
-    lowest_above(floor)
+}
+
+/// The balances whose duals in `solution` make an asset's margin what it is.
+fn relied_on(formulation: &Formulation, solution: &Solution, role: Role) -> Vec<usize> {
+    let (system, periods) = (formulation.system, 0..formulation.system.periods.count());
+    let all = |zone| periods.clone().map(move |t| formulation.balance(zone, t));
+    match role {
+        Role::Plant(i) => {
+            let plant = &system.plants[i];
+            let earns = |&(t, node): &(usize, usize)| {
+                plant.usable_share(t) > 0.0
+                    && solution.duals[node] > system.periods.weight[t] * plant.marginal_cost.at(t)
+            };
+            all(plant.zone).enumerate().filter(earns).map(|(_, node)| node).collect()
+        }
+        Role::Store(i) => all(system.stores[i].zone).collect(),
+        Role::Link(i) => {
+            let (from, to, _) = system.link(i);
+            all(from).chain(all(to)).collect()
+        }
+    }
 }

@@ -3,10 +3,11 @@
 use super::lowest;
 use crate::dispatch::{Dispatch, Formulation, Prices};
 use crate::solver::Solution;
+use crate::system::Capacity;
 
 /// The uncapped marginal prices of a plan. Divisible capacity stays a choice, and so breaks even.
 pub fn prices(formulation: &Formulation, solution: &Solution, dispatch: &Dispatch) -> Prices {
-    lowest::prices(formulation, solution, dispatch, |plant| plant.unit_mw.is_none())
+    lowest::prices(formulation, solution, dispatch, Capacity::is_divisible)
 }
 
 /// The uncapped marginal prices of a fleet that is given, and so need not break even.

@@ -5,8 +5,10 @@ use std::fmt::{self, Formatter};
 
 use super::document::{Document, Table};
 use super::numbers::{Units, counted, grouped, quantity};
-use crate::Study;
-use crate::system::{Plant, PlantKind, System};
+use super::words::{census, listed, with_probabilities};
+use crate::input::quoted;
+use crate::system::{Asset, System};
+use crate::{Kind, Study};
 
 impl fmt::Display for Study {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -22,23 +24,20 @@ impl Study {
         let mut document = Document::new(settings.title.as_deref().unwrap_or(self.name()));
         let facts = document.section("The study");
 
-        let is_candidate = |plant: &&Plant| matches!(plant.kind, PlantKind::Candidate { .. });
-        let candidates = system.plants.iter().filter(is_candidate).count();
-        let counts = [
-            counted(system.zones().len(), "zone"),
-            counted(system.links().len(), "link"),
-            counted(system.plants.len() - candidates, "existing fleet"),
-            counted(candidates, "candidate"),
-            counted(system.stores.len(), "store"),
-        ];
-        facts.fact("System", counts.join(", "));
+        let kinds = system
+            .assets()
+            .map(|asset| (Kind::of(asset).to_string(), asset.capacity.is_candidate()));
+        let kinds: Vec<_> = kinds.collect();
+        let counts =
+            census(system.zones().len(), kinds.iter().map(|(kind, is_new)| (&**kind, *is_new)));
+        facts.fact("System", counts);
         let parts = petgraph::algo::connected_components(&system.network);
         if parts > 1 {
             facts.fact("Network", format!("{parts} parts with no link between them"));
         }
         let lumpy =
-            |plant: &&Plant| plant.unit_mw.is_some() && plant.capacity_range().is_a_choice();
-        let lumpy = counted(system.plants.iter().filter(lumpy).count(), "fleet");
+            |asset: &Asset| !asset.capacity.is_divisible() && asset.capacity.range().is_a_choice();
+        let lumpy = counted(system.assets().filter(lumpy).count(), "fleet");
         facts.fact("Choices", format!("{lumpy} can build or retire whole units"));
         let (periods, hours) =
             (counted(system.periods.count(), "period"), system.periods.yearly_hours());
@@ -46,11 +45,19 @@ impl Study {
         let years: Vec<&str> =
             systems.iter().filter_map(|system| system.weather_year.as_deref()).collect();
         if !years.is_empty() {
-            facts.fact("Weather years", years.join(", "));
+            facts.fact(
+                "Weather years",
+                with_probabilities(&years, self.input.probabilities().as_deref()),
+            );
         }
         for (label, value, unit) in [
             ("Lost load at", Some(settings.value_of_lost_load), &units.per_mwh),
             ("Energy cap", settings.price_cap, &units.per_mwh),
+            (
+                "CO2 at",
+                Some(settings.co2_price).filter(|price| *price > 0.0),
+                &format!("{}/t", units.money),
+            ),
             ("Capacity cap", settings.capacity_price_cap, &units.per_mw_year),
         ] {
             if let Some(value) = value {
@@ -61,6 +68,9 @@ impl Study {
             self.input.designs.iter().filter_map(|each| each.name.as_deref()).collect();
         if !designs.is_empty() {
             facts.fact("Designs", designs.join(", "));
+        }
+        if self.scenarios().len() > 1 {
+            facts.fact("Scenarios", listed(self.scenarios().iter().map(|name| quoted(name)), 12));
         }
         let of_year = years.first().filter(|_| years.len() > 1).map(|year| format!(" in {year}"));
         document.section(format!("Zones{}", of_year.unwrap_or_default())).table(zones(system));
@@ -81,6 +91,7 @@ fn zones(system: &System) -> Table {
         ("Imports", "MW"),
         ("Standard", "h/year"),
     ]);
+    let system = system.built(&system.existing_mw());
     for (id, zone) in system.zones() {
         let stores = system.stores.iter().filter(|store| store.zone == id);
         let imports = system.links().map(|(from, to, link)| {
@@ -90,7 +101,7 @@ fn zones(system: &System) -> Table {
         let figures = [
             system.periods.yearly(|t| zone.demand_mw.at(t)),
             zone.demand_mw.max(),
-            system.plants_in(id).map(|(_, plant)| plant.existing_mw).sum(),
+            system.plants_in(id).map(|(_, plant)| plant.capacity.existing_mw).sum(),
             stores.map(|store| store.discharge_mw.max()).sum(),
             imports.sum(),
         ];
@@ -116,10 +127,10 @@ fn technologies(system: &System) -> Table {
     let mut sums = BTreeMap::<&str, Technology>::new();
     for plant in &system.plants {
         let name = if plant.technology.is_empty() { "(plants)" } else { &plant.technology };
-        let (sum, range) = (sums.entry(name).or_default(), plant.capacity_range());
-        sum.existing_mw += plant.existing_mw;
-        sum.may_retire_mw += plant.existing_mw - range.least_mw;
-        sum.may_build_mw += range.most_mw - plant.existing_mw;
+        let (sum, range) = (sums.entry(name).or_default(), plant.capacity.range());
+        sum.existing_mw += plant.capacity.existing_mw;
+        sum.may_retire_mw += plant.capacity.existing_mw - range.least_mw;
+        sum.may_build_mw += range.most_mw - plant.capacity.existing_mw;
         sum.failing += usize::from(plant.forced_outage_rate > 0.0);
         sum.repairable +=
             usize::from(plant.forced_outage_rate > 0.0 && plant.repair_hours.is_some());
@@ -127,8 +138,12 @@ fn technologies(system: &System) -> Table {
     for store in &system.stores {
         let name = if store.technology.is_empty() { "(storage)" } else { &store.technology };
         let sum = sums.entry(name).or_default();
-        sum.existing_mw += store.discharge_mw.max();
-        sum.energy_mwh += store.energy_mwh;
+        sum.existing_mw += store.capacity.existing_mw;
+        sum.may_build_mw += store.capacity.range().most_mw - store.capacity.existing_mw;
+        sum.energy_mwh += store.capacity.scale(0.0) * store.energy_mwh;
+    }
+    for (.., link) in system.links().filter(|(.., link)| link.capacity.is_candidate()) {
+        sums.entry("(links)").or_default().may_build_mw += link.capacity.range().most_mw;
     }
     let mut table = Table::new(&[
         ("Technology", ""),

@@ -30,7 +30,7 @@ impl Bundle {
             summary: kind.summary(),
             mark: kind.mark(),
             tables: tables.into_iter().chain(DERIVED).collect(),
-            sharers: if kind == Kind::Comparison { &[] } else { &Kind::RESULTS },
+            sharers: if Kind::RESULTS.contains(&kind) { &Kind::RESULTS } else { &[] },
         }
     }
 

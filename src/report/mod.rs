@@ -1,6 +1,7 @@
 //! Results to the terminal, CSV, JSON, a page and a workbook. There is no economics here.
 
 pub mod adequacy;
+pub mod batch;
 pub mod book;
 mod chart;
 mod clearing;
@@ -15,6 +16,7 @@ mod page;
 mod progress;
 pub mod publish;
 pub mod run;
+mod single_years;
 pub mod words;
 pub mod workbook;
 

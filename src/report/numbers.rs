@@ -71,7 +71,7 @@ pub struct Units {
     pub per_mwh: String,
     pub per_mw_year: String,
     /// Of yearly sums.
-    decimals: usize,
+    has_cents: bool,
 }
 
 impl Units {
@@ -80,18 +80,22 @@ impl Units {
         let money = currency.filter(|name| !name.is_empty()).unwrap_or("money");
         let [yearly, per_mwh, per_mw_year] =
             ["year", "MWh", "MW/year"].map(|per| format!("{money}/{per}"));
-        Self { money: money.into(), yearly, per_mwh, per_mw_year, decimals: 0 }
+        Self { money: money.into(), yearly, per_mwh, per_mw_year, has_cents: false }
     }
 
     /// Yearly sums get cents if all these `costs` are small.
     pub fn sized_for(self, costs: impl IntoIterator<Item = f64>) -> Self {
-        let is_small = costs.into_iter().all(|cost| cost.abs() < 1e5);
-        Self { decimals: if is_small { 2 } else { 0 }, ..self }
+        Self { has_cents: costs.into_iter().all(|cost| cost.abs() < 1e5), ..self }
     }
 
     /// A yearly sum in a table.
     pub fn sum(&self, value: f64) -> Entry {
-        grouped(value, self.decimals)
+        self.sums()(value)
+    }
+
+    /// The same as a function.
+    pub fn sums(&self) -> fn(f64) -> Entry {
+        if self.has_cents { |value| grouped(value, 2) } else { |value| grouped(value, 0) }
     }
 
     /// A yearly sum in a sentence.

@@ -51,6 +51,7 @@ pub fn head(origin: &Origin) -> Value {
         "study": origin.name,
         "title": origin.settings.title,
         "currency": origin.settings.currency,
+        "scenario": origin.scenario.as_ref().map(|each| json!({"name": each.name, "changes": each.changes, "varied": each.varied})),
     })
 }
 

@@ -2,7 +2,9 @@
 
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
+use super::numbers::{counted, percent};
 use crate::input::printable;
+use crate::system::ALL_WEATHER_YEARS;
 
 pub const MONTHS: [&str; 12] = [
     "January",
@@ -62,14 +64,51 @@ pub fn scheme_name(scheme: &str) -> String {
     }
 }
 
-/// " in weather year 1985", or nothing if the study has no weather years.
+/// " in weather year 1985", or nothing if the study has none or the plan is for all.
 pub fn in_year(year: &str) -> String {
-    if year.is_empty() { String::new() } else { format!(" in weather year {year}") }
+    if year.is_empty() || year == ALL_WEATHER_YEARS {
+        String::new()
+    } else {
+        format!(" in weather year {year}")
+    }
 }
 
 /// " (mean of 3 weather years)", or nothing for a single one.
 pub fn mean_of_years(count: usize) -> String {
     if count > 1 { format!(" (mean of {count} weather years)") } else { String::new() }
+}
+
+/// " (expected over 3 weather years)", or nothing for a single one.
+pub fn expected_over(count: usize) -> String {
+    if count > 1 { format!(" (expected over {count} weather years)") } else { String::new() }
+}
+
+/// The weather years, each with its probability unless they are equally likely.
+pub fn with_probabilities(years: &[impl AsRef<str>], probabilities: Option<&[f64]>) -> String {
+    let named =
+        years.iter().enumerate().map(|(y, year)| match probabilities.and_then(|all| all.get(y)) {
+            Some(probability) => format!("{} ({})", year.as_ref(), percent(*probability, 1)),
+            None => year.as_ref().into(),
+        });
+    named.collect::<Vec<_>>().join(", ")
+}
+
+/// The size of a system, from the kind of each asset and whether it is a candidate.
+pub fn census<'a>(zones: usize, assets: impl Iterator<Item = (&'a str, bool)> + Clone) -> String {
+    let counts = [
+        (("link", false), "link"),
+        (("plant", false), "existing fleet"),
+        (("candidate", true), "candidate"),
+        (("storage", false), "store"),
+        (("storage", true), "candidate store"),
+        (("link", true), "candidate link"),
+    ]
+    .map(|(kind, noun)| (assets.clone().filter(|asset| *asset == kind).count(), noun));
+    let shown =
+        counts.into_iter().filter(|(count, noun)| *count > 0 || !noun.starts_with("candidate "));
+    let counts =
+        [(zones, "zone")].into_iter().chain(shown).map(|(count, noun)| counted(count, noun));
+    counts.collect::<Vec<_>>().join(", ")
 }
 
 #[cfg(test)]

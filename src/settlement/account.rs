@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::LostOpportunity;
-use crate::system::{Plant, PlantKind};
+use crate::system::{Asset, Role};
 use crate::tolerance;
 
 /// A way to pay the participants.
@@ -40,19 +40,21 @@ pub enum Kind {
     Plant,
     /// A fleet that may be built.
     Candidate,
-    /// A battery, a reservoir or a pumped store.
+    /// A battery, a reservoir or a pumped store, existing or yet to be built.
     Storage,
-    /// A link between two zones.
+    /// A link between two zones, existing or yet to be built.
     Link,
     /// The consumers of one zone.
     Demand,
 }
 
 impl Kind {
-    pub(crate) fn of(plant: &Plant) -> Self {
-        match plant.kind {
-            PlantKind::Existing { .. } => Self::Plant,
-            PlantKind::Candidate { .. } => Self::Candidate,
+    pub(crate) fn of(asset: Asset) -> Self {
+        match asset.role {
+            Role::Plant(_) if asset.capacity.is_candidate() => Self::Candidate,
+            Role::Plant(_) => Self::Plant,
+            Role::Store(_) => Self::Storage,
+            Role::Link(_) => Self::Link,
         }
     }
 }
@@ -90,7 +92,7 @@ pub struct Account {
     pub best_profit: f64,
     /// The difference between the two, and its parts.
     pub lost: LostOpportunity,
-    /// The capacity that a plant or candidate would choose by itself.
+    /// The capacity that a plant or any candidate would choose by itself.
     pub(crate) best_capacity_mw: Option<f64>,
 }
 

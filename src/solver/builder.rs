@@ -1,5 +1,7 @@
 //! Assembles a [`FlowProgramme`] from its nodes, arcs and investments.
 
+use std::ops::Range;
+
 use super::flow::{Arc, FlowProgramme, Investment, Terms, Widening};
 
 type ByPeriod<'a, T> = Box<dyn Fn(usize) -> T + 'a>;
@@ -12,12 +14,16 @@ pub struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    /// An empty programme over periods of these lengths and weights.
-    pub fn new(hours: &[f64], weight: &[f64]) -> Self {
+    /// An empty programme over periods of these lengths and weights, which fall into `horizons`.
+    pub fn new(
+        hours: &[f64],
+        weight: &[f64],
+        horizons: impl Iterator<Item = Range<usize>>,
+    ) -> Self {
         let programme = FlowProgramme {
             hours: hours.into(),
             weight: weight.into(),
-            horizons: std::iter::once(0..hours.len()).collect(),
+            horizons: horizons.collect(),
             ..Default::default()
         };
         Self { programme, demands: Vec::new(), terms: Vec::new() }

@@ -169,8 +169,9 @@ impl FlowProgramme {
         })
     }
 
+    /// The periods of the horizon that period `t` is in.
     #[inline]
-    fn horizon_of(&self, t: usize) -> &Range<usize> {
+    pub fn horizon_of(&self, t: usize) -> &Range<usize> {
         &self.horizons[self.horizons.partition_point(|horizon| horizon.end <= t)]
     }
 

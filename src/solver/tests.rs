@@ -1,5 +1,5 @@
-//! The fast engine on programmes that no study of format 1 makes: several horizons that share one
-//! plan, and investments that widen links, charging and storage levels.
+//! The fast engine on programmes beyond those of any study: horizons of different lengths, and one
+//! investment that widens the arcs of several stores.
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -13,7 +13,11 @@ fn random_programme(seed: u64) -> (FlowProgramme, Vec<Bounds>) {
     let periods = ends.iter().sum();
     let mut series =
         |most: f64| -> Vec<f64> { (0..periods).map(|_| random.random_range(0.0..most)).collect() };
-    let mut builder = Builder::new(&vec![1.0; periods], &vec![1.0; periods]);
+    let horizons = ends.iter().scan(0, |end, length| {
+        *end += length;
+        Some(*end - length..*end)
+    });
+    let mut builder = Builder::new(&vec![1.0; periods], &vec![1.0; periods], horizons);
     let [line, battery, plant] = [3.0, 0.5, 40.0]
         .map(|cost| builder.investment(Investment { cost: cost * periods as f64, whole: true }));
     let steady = |cost, upper| move |_| Terms { cost, lower: 0.0, upper };
@@ -45,15 +49,7 @@ fn random_programme(seed: u64) -> (FlowProgramme, Vec<Bounds>) {
         let link = builder.arc(Arc::between(from, to, 0.0), steady(0.1, 0.0));
         builder.widen(link, line, |_| 4.0);
     }
-    let mut programme = builder.finish();
-    programme.horizons = ends
-        .iter()
-        .scan(0, |end, length| {
-            *end += length;
-            Some(*end - length..*end)
-        })
-        .collect();
-    (programme, vec![Bounds { least: 0.0, most: 8.0 }; 3])
+    (builder.finish(), vec![Bounds { least: 0.0, most: 8.0 }; 3])
 }
 
 #[test]

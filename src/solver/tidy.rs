@@ -87,7 +87,8 @@ fn tidiest_changes(
         let entries: Vec<_> = entries(programme, t, arc)
             .map(|(node, value)| (*rows.entry(node).or_insert_with(|| linear.row(0.0, 0.0)), value))
             .collect();
-        let earliness = 1.0 - t as f64 / programme.periods() as f64;
+        let horizon = programme.horizon_of(t);
+        let earliness = 1.0 - (t - horizon.start) as f64 / horizon.len() as f64;
         let untidiness = arc.untidiness + earliness * arc.early_untidiness;
         linear.column(untidiness * hours / programme.hours[0], room, false, entries);
     }

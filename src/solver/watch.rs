@@ -25,6 +25,8 @@ pub enum Phase {
     Redispatch,
     /// Planning copies of the market as one.
     Replication,
+    /// Planning for each weather year alone, and dispatching those plans in the other years.
+    SingleYears,
     /// Sampling years of outages.
     Sampling,
     /// Searching for the capacity that meets each zone's reliability standard.
@@ -47,6 +49,7 @@ impl fmt::Display for Phase {
             Self::Auctions => "auctions",
             Self::Redispatch => "redispatch",
             Self::Replication => "replication",
+            Self::SingleYears => "single years",
             Self::Sampling => "sampling",
             Self::Targets => "targets",
             Self::Foresight => "foresight",

@@ -28,6 +28,7 @@ pub enum Kind {
     Book,
     Adequacy,
     Comparison,
+    Batch,
 }
 
 impl Kind {
@@ -40,6 +41,7 @@ impl Kind {
             Self::Run | Self::Book => "summary.json",
             Self::Adequacy => "adequacy.json",
             Self::Comparison => "comparison.json",
+            Self::Batch => "batch.json",
         }
     }
 
@@ -50,6 +52,7 @@ impl Kind {
             Self::Book => "auctions",
             Self::Adequacy => "samples",
             Self::Comparison => "scenarios",
+            Self::Batch => "batch",
         }
     }
 }
@@ -80,6 +83,9 @@ impl ResultFolder {
             _ if path.join(Kind::Comparison.summary()).exists() => {
                 "holds a comparison, which \"firmcap compare\" makes anew"
             }
+            _ if path.join(Kind::Batch.summary()).exists() => {
+                "holds a batch; each of its runs has a folder within runs/"
+            }
             _ => "holds no results: it has neither summary.json nor adequacy.json",
         };
         Err(Error::Usage(format!("{} {why}", path.display())))
@@ -101,10 +107,11 @@ impl ResultFolder {
         }
     }
 
-    /// The title of the study, or else its name.
-    pub(crate) fn title(&self) -> &str {
+    /// The title of the study, or else its name, and its scenario.
+    pub(crate) fn title(&self) -> String {
         let head = &self.parts[0].head;
-        head.title.as_ref().unwrap_or(&head.study)
+        let scenario = head.scenario.as_ref().map(|scenario| scenario.name.as_str());
+        crate::input::scenarios::titled(head.title.as_ref().unwrap_or(&head.study), scenario)
     }
 }
 
@@ -201,7 +208,8 @@ impl Part {
     }
 }
 
-fn parsed<T: DeserializeOwned>(path: &Path, bytes: &[u8]) -> Result<T, Fault> {
+/// The JSON in the file at `path`.
+pub fn parsed<T: DeserializeOwned>(path: &Path, bytes: &[u8]) -> Result<T, Fault> {
     serde_json::from_slice(bytes).map_err(|error| {
         let text = error.to_string();
         let what = text.rsplit_once(" at line ").map_or(text.as_str(), |(what, _)| what);

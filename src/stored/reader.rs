@@ -12,7 +12,11 @@ use crate::input::cell::unguarded;
 use crate::input::{Fault, quoted};
 
 /// The columns that hold names and labels, in any table. `007` is not 7 there.
-const TEXT_COLUMNS: [&str; 17] = [
+const TEXT_COLUMNS: [&str; 21] = [
+    "message",
+    "planned_for",
+    "status",
+    "folder",
     "weather_year",
     "period",
     "zone",

@@ -23,6 +23,10 @@ pub struct PlanRow {
     pub margin: f64,
     pub convex_hull_margin: Option<f64>,
     pub uncapped_margin: Option<f64>,
+    #[serde(default)]
+    pub kind: String,
+    #[serde(default)]
+    pub emissions_t: f64,
 }
 
 impl PlanRow {
@@ -222,6 +226,52 @@ pub struct TargetRow {
 /// `periods.csv`.
 #[derive(Clone, Debug, Deserialize)]
 pub struct PeriodRow {
+    pub weather_year: String,
     pub hours: f64,
     pub weight: f64,
+}
+
+/// `weather_years.csv`.
+#[derive(Clone, Debug, Deserialize)]
+pub struct WeatherYearRow {
+    pub weather_year: String,
+    pub probability: f64,
+    pub total_cost: f64,
+    pub unserved_mwh: f64,
+}
+
+/// `single_year_plans.csv`.
+#[derive(Clone, Debug, Deserialize)]
+pub struct SingleYearRow {
+    pub weather_year: String,
+    pub built_mw: f64,
+    pub retired_mw: f64,
+    pub own_cost: f64,
+    pub gap: f64,
+    pub expected_cost: Option<f64>,
+    pub extra_cost: Option<f64>,
+    pub expected_unserved_mwh: Option<f64>,
+}
+
+/// `profit_spread.csv`.
+#[derive(Clone, Debug, Deserialize)]
+pub struct SpreadRow {
+    pub scheme: String,
+    pub participant: String,
+    pub kind: String,
+    pub profit: f64,
+    pub standard_deviation: f64,
+    pub lowest_profit: f64,
+    pub highest_profit: f64,
+    pub loss_probability: f64,
+}
+
+/// `settlement_by_weather_year.csv`.
+#[derive(Clone, Debug, Deserialize)]
+pub struct ProfitRow {
+    pub weather_year: String,
+    pub scheme: String,
+    pub participant: String,
+    pub kind: String,
+    pub profit: f64,
 }

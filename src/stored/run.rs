@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::Part;
-use super::rows::{AccountRow, AuctionRow, PlanRow, ZoneRow};
+use super::rows::{AccountRow, AuctionRow, PlanRow, WeatherYearRow, ZoneRow};
 use super::summaries::{RunSummary, YearSummary};
 use crate::input::quoted;
 use crate::{Error, Fault};
@@ -12,7 +12,12 @@ use crate::{Error, Fault};
 pub struct StoredRun<'a> {
     pub part: &'a Part,
     pub summary: RunSummary,
+    /// Without the `lines`.
     pub plan: Vec<PlanRow>,
+    /// The links that may be built.
+    pub lines: Vec<PlanRow>,
+    /// Those of a stochastic run.
+    pub weather_years: Vec<WeatherYearRow>,
     pub accounts: Vec<AccountRow>,
     pub zones: Vec<ZoneRow>,
     pub auctions: Vec<AuctionRow>,
@@ -20,10 +25,14 @@ pub struct StoredRun<'a> {
 
 impl<'a> StoredRun<'a> {
     pub fn read(part: &'a Part) -> Result<Self, Fault> {
+        let (lines, plan) =
+            part.rows("plan.csv")?.into_iter().partition(|row: &PlanRow| row.kind == "link");
         let run = Self {
             part,
             summary: part.summary()?,
-            plan: part.rows("plan.csv")?,
+            plan,
+            lines,
+            weather_years: part.rows("weather_years.csv")?,
             accounts: part.rows("settlement.csv")?,
             zones: part.rows("zones.csv")?,
             auctions: part.rows("auction.csv")?,
@@ -38,17 +47,30 @@ impl<'a> StoredRun<'a> {
         &self.summary.runs
     }
 
-    /// The weather year of this name, if one is `chosen`.
-    pub fn chosen(&self, chosen: Option<&str>) -> Result<Option<&YearSummary>, Error> {
+    /// The weather years of the tables by period, each with its weight in a mean.
+    pub fn horizons(&self) -> Vec<(&str, f64)> {
+        match &self.weather_years[..] {
+            [] => self
+                .years()
+                .iter()
+                .map(|each| (each.year(), 1.0 / self.years().len() as f64))
+                .collect(),
+            years => years.iter().map(|each| (&*each.weather_year, each.probability)).collect(),
+        }
+    }
+
+    /// The one of those with this name, if one is `chosen`, and the run that it is in.
+    pub fn chosen(&self, chosen: Option<&str>) -> Result<Option<(&str, &YearSummary)>, Error> {
+        let names: Vec<&str> = self.horizons().into_iter().map(|(name, _)| name).collect();
         let found = chosen.map(|chosen| {
-            self.years().iter().find(|each| each.year() == chosen).ok_or_else(|| {
-                let names: Vec<&str> = self.years().iter().map(YearSummary::year).collect();
+            let position = names.iter().position(|name| *name == chosen).ok_or_else(|| {
                 let known = if names[0].is_empty() { "none".into() } else { names.join(", ") };
                 Error::Usage(format!(
                     "the results have no weather year {}; they have {known}",
                     quoted(chosen)
                 ))
-            })
+            })?;
+            Ok((names[position], self.years().get(position).unwrap_or(&self.years()[0])))
         });
         found.transpose()
     }

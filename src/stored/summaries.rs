@@ -12,10 +12,20 @@ pub struct Head {
     pub title: Option<String>,
     pub currency: Option<String>,
     pub complete: bool,
+    pub scenario: Option<ScenarioSummary>,
+    /// Of a run: see `Origin::digest`.
+    pub digest: Option<String>,
     pub source: String,
     pub inputs: Vec<InputFile>,
     pub files: Vec<String>,
     pub digests: BTreeMap<String, String>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct ScenarioSummary {
+    pub name: String,
+    pub changes: Vec<String>,
+    pub varied: Vec<(String, f64)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
@@ -45,6 +55,8 @@ pub struct YearSummary {
     pub built_mw: f64,
     pub retired_mw: f64,
     pub unserved_mwh: f64,
+    #[serde(default)]
+    pub emissions_t: f64,
     pub not_computed: Vec<String>,
     pub given_derating: BTreeMap<String, Vec<String>>,
 }
@@ -65,6 +77,11 @@ pub struct RunSettings {
     pub solver: String,
     pub price_cap: Option<f64>,
     pub paper_tables: bool,
+    #[serde(default)]
+    pub co2_price: f64,
+    #[serde(default)]
+    pub stochastic: bool,
+    pub single_years: Option<String>,
     pub capacity_market: MarketSettings,
 }
 
@@ -113,6 +130,8 @@ pub struct AssessedPlan {
 #[derive(Clone, Debug, Deserialize)]
 pub struct AdequacySettings {
     pub weather_years: Vec<String>,
+    /// Of those, if they are not all alike.
+    pub probabilities: Option<Vec<f64>>,
     pub seed: u64,
 }
 

@@ -6,7 +6,7 @@ use crate::dispatch::{Dispatch, Prices, Residuals};
 use crate::input::{period_name, quoted};
 use crate::settlement::Ledger;
 use crate::solver::cover::slack;
-use crate::system::{CapacityRange, Plant, System};
+use crate::system::{Asset, Capacity, CapacityRange, System};
 use crate::tolerance;
 
 /// Checks the parts of one weather year's answer, and keeps the largest errors that it saw.
@@ -42,15 +42,14 @@ impl<'a> Audit<'a> {
         Self { system, slack, largest_residual: 0.0, largest_identity_error: 0.0 }
     }
 
-    /// Each fleet is in whole lumps, and within its limits.
+    /// Each capacity is in whole lumps, and within its limits.
     pub fn whole_lumps(&self, dispatch: &Dispatch) -> Checked {
-        for (plant, capacity_mw) in self.system.plants.iter().zip(&dispatch.capacity_mw) {
-            let lumps = plant.unit_mw.map_or(0.0, |unit| (capacity_mw - plant.existing_mw) / unit);
+        for (Asset { name, capacity, .. }, &mw) in self.system.assets().zip(&dispatch.capacity_mw) {
             let whole =
-                (lumps - lumps.round()).abs() * plant.unit_mw.unwrap_or(0.0) <= tolerance::RESIDUAL;
-            self.require(whole, || format!("{} is not in whole lumps", quoted(&plant.name)))?;
+                (capacity.existing_mw + capacity.change_mw(mw) - mw).abs() <= tolerance::RESIDUAL;
+            self.require(whole, || format!("{} is not in whole lumps", quoted(name)))?;
         }
-        self.within(dispatch, Plant::capacity_range)
+        self.within(dispatch, Capacity::range)
     }
 
     /// The dispatch is feasible and clean.
@@ -64,12 +63,23 @@ impl<'a> Audit<'a> {
         &mut self,
         name: &str,
         dispatch: &Dispatch,
-        range: fn(&Plant) -> CapacityRange,
+        range: fn(&Capacity) -> CapacityRange,
         ledger: &Ledger,
     ) -> Checked<f64> {
         self.within(dispatch, range)?;
+        self.least_cost(name, dispatch, |_, capacity| range(capacity), ledger)
+    }
+
+    /// The same for a dispatch that is known to be within `range`.
+    pub fn least_cost(
+        &mut self,
+        name: &str,
+        dispatch: &Dispatch,
+        range: impl Fn(usize, &Capacity) -> CapacityRange,
+        ledger: &Ledger,
+    ) -> Checked<f64> {
         self.feasible(Residuals::of(self.system, dispatch))?;
-        let bound = ledger.lower_bound(|_, plant| range(plant));
+        let bound = ledger.lower_bound(range);
         let what = format!("the {name} cost and the bound that its prices prove");
         self.equal(&what, dispatch.costs(self.system).sum(), bound)?;
         Ok(bound)
@@ -81,10 +91,10 @@ impl<'a> Audit<'a> {
         &mut self,
         dispatch: &Dispatch,
         ledger: &Ledger,
-        is_a_choice: fn(&Plant) -> bool,
+        is_a_choice: fn(&Capacity) -> bool,
     ) -> Checked {
-        let bound = ledger.lower_bound(|i, plant| match is_a_choice(plant) {
-            true => plant.capacity_range(),
+        let bound = ledger.lower_bound(|i, capacity| match is_a_choice(capacity) {
+            true => capacity.range(),
             false => CapacityRange::at(dispatch.capacity_mw[i]),
         });
         let what = "the plan's cost and the bound that marginal prices prove at its lumps";
@@ -106,7 +116,7 @@ impl<'a> Audit<'a> {
             self.at_most("a profit under the plan and the best response", books.net(), books.best)?;
             loc += books.lost().loc;
         }
-        let bound = ledger.lower_bound(|_, plant| plant.capacity_range());
+        let bound = ledger.lower_bound(|_, capacity| capacity.range());
         self.equal(
             "total loc and the total cost less the Lagrangian bound",
             loc,
@@ -161,12 +171,12 @@ impl<'a> Audit<'a> {
         self.at_most(what, b, a).map(drop)
     }
 
-    fn within(&self, dispatch: &Dispatch, range: fn(&Plant) -> CapacityRange) -> Checked {
-        for (plant, capacity_mw) in self.system.plants.iter().zip(&dispatch.capacity_mw) {
-            let CapacityRange { least_mw, most_mw } = range(plant);
+    fn within(&self, dispatch: &Dispatch, range: fn(&Capacity) -> CapacityRange) -> Checked {
+        for (asset, capacity_mw) in self.system.assets().zip(&dispatch.capacity_mw) {
+            let CapacityRange { least_mw, most_mw } = range(asset.capacity);
             let slack_mw = tolerance::RESIDUAL + tolerance::ROUNDING * most_mw;
             let within = (least_mw - slack_mw..=most_mw + slack_mw).contains(capacity_mw);
-            self.require(within, || format!("{} is outside its limits", quoted(&plant.name)))?;
+            self.require(within, || format!("{} is outside its limits", quoted(asset.name)))?;
         }
         Ok(())
     }
@@ -186,7 +196,8 @@ impl<'a> Audit<'a> {
             return Ok(());
         }
         let year =
-            self.system.weather_year.as_ref().map(|year| format!("in weather year {year}, "));
+            self.system.weather_year.as_ref().filter(|_| self.system.periods.horizons.is_empty());
+        let year = year.map(|year| format!("in weather year {year}, "));
         Err(Error::Check(year.unwrap_or_default() + &failure()))
     }
 }

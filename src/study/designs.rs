@@ -12,13 +12,13 @@ pub struct Design {
     pub scheme: Scheme,
     /// Its pools, and then the zones that have an auction of their own.
     pub markets: Vec<Market>,
-    /// The plants that keep their given de-rating although it was to be computed, because more
+    /// The plants and stores that keep their given de-rating although it was to be computed, because more
     /// capacity in their zone would have helped in no sample.
     pub given_derating: Vec<String>,
     /// What comes of building what really clears, at each target factor that was asked for, rising.
     pub redispatch: Vec<Redispatch>,
-    /// By plant: the de-rated MW that each MW is worth, if the factors are computed.
-    pub(crate) computed_credits: Option<Vec<f64>>,
+    /// If the factors are computed: the de-rated MW that a MW is worth of each asset in the market.
+    pub(crate) computed_credits: Option<Vec<(String, f64)>>,
 }
 
 impl Design {

@@ -1,7 +1,8 @@
 //! How much memory a run will take, from the sizes of its system.
 
 use super::{Options, Solver, Study, threads};
-use crate::system::System;
+use crate::solver::FastEngine;
+use crate::system::{Boundary, System};
 
 /// Fitted to the peaks of the reference studies, in bytes for each scheduled value.
 const FAST_ENGINE: f64 = 160.0;
@@ -17,18 +18,24 @@ impl Study {
     /// About how many bytes [`Study::run`] will take at its peak.
     pub fn memory_estimate(&self, options: &Options) -> u64 {
         let (systems, system) = (&self.input.systems, &self.input.systems[0]);
-        let (values, periods) = (system.scheduled_values() as f64, system.periods.count() as f64);
-        let choices =
-            system.plants.iter().filter(|plant| plant.capacity_range().is_a_choice()).count();
-        // The fast engine holds half a dense matrix of the stores for each period, and a few of the choices.
-        let dense =
-            4.0 * periods * (system.stores.len() as f64).powi(2) + 32.0 * (choices as f64).powi(2);
-        let is_fast = options.solver == Solver::Fast
-            || (options.solver == Solver::Auto
-                && system.periods.count() >= crate::solver::FastEngine::LEAST_PERIODS);
-        let work = if is_fast { FAST_ENGINE * values + dense } else { HIGHS * values };
-        let lanes = self.lanes(threads::count(options.threads));
-        (PROGRAM_BYTES + lanes as f64 * work + KEPT_RESULT * values * systems.len() as f64) as u64
+        let choices = system.assets().filter(|asset| asset.capacity.range().is_a_choice()).count();
+        let cyclic =
+            system.stores.iter().filter(|store| store.boundary == Boundary::Cyclic).count();
+        let values = system.scheduled_values() as f64;
+        let work = |years: usize| {
+            let periods = years * system.periods.count();
+            let is_fast = options.solver == Solver::Fast
+                || (options.solver == Solver::Auto && periods >= FastEngine::LEAST_PERIODS);
+            // The fast engine holds half a dense matrix of the stores for each period, and a few of
+            // the columns that span a horizon.
+            let dense = 4.0 * periods as f64 * (system.stores.len() as f64).powi(2)
+                + 32.0 * ((choices + years * cyclic) as f64).powi(2);
+            let values = years as f64 * values;
+            if is_fast { FAST_ENGINE * values + dense } else { HIGHS * values }
+        };
+        let apart = self.lanes(threads::count(options.threads)) as f64 * work(1);
+        let work = if options.stochastic { work(systems.len()).max(apart) } else { apart };
+        (PROGRAM_BYTES + work + KEPT_RESULT * values * systems.len() as f64) as u64
     }
 
     /// How many weather years run side by side on so many `threads`.

@@ -9,27 +9,29 @@ mod offer_book;
 mod options;
 pub mod rebuild;
 mod results;
+mod stochastic;
 pub mod tabulate;
-mod threads;
+pub mod threads;
 mod year;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 pub use adequacy::{Adequacy, AdequacyOptions, ZoneAdequacy};
 pub use agenda::{Agenda, PAPER_DESIGNS};
 pub use designs::{Design, Outturn, Redispatch, Replication};
 pub use offer_book::{AuctionOptions, AuctionResults, BookAuction, OfferBook};
-pub use options::{Observer, Options, Progress, Solver};
+pub use options::{Observer, Options, Progress, SingleYears, Solver};
 pub use results::{
     Fleet, Interconnection, Quantity, Results, Run, Schedule, Settlement, Status, Zone,
 };
+pub use stochastic::{SingleYearPlan, WeatherYear};
 pub use year::markets::scheme_of;
 pub use year::targets::Calibration;
 
 use crate::Error;
-use crate::input::{self, Fault, Input, Settings};
+use crate::input::scenarios::Description;
+use crate::input::{self, Fault, Input, Selection, Settings};
 use crate::solver::FastEngine;
 use year::Year;
 
@@ -50,12 +52,48 @@ pub struct Origin {
     pub settings: Settings,
     pub series_folder: Option<PathBuf>,
     pub digests: BTreeMap<String, String>,
+    pub scenario: Option<Description>,
+    /// See [`Input::probabilities`].
+    pub probabilities: Option<Vec<f64>>,
+    /// See [`Input::grounds`].
+    pub grounds: String,
 }
 
 impl Origin {
-    /// The study's title or, without one, its name.
-    pub fn title(&self) -> &str {
-        self.settings.title.as_ref().unwrap_or(&self.name)
+    /// The study's title or, without one, its name, and its scenario.
+    pub fn title(&self) -> String {
+        let scenario = self.scenario.as_ref().map(|scenario| scenario.name.as_str());
+        input::scenarios::titled(self.settings.title.as_ref().unwrap_or(&self.name), scenario)
+    }
+
+    /// The digest of all that a run's results follow from, given the `version` that made them and
+    /// its [resolved](Study::resolve) options.
+    pub fn digest(&self, version: &str, options: &Options) -> String {
+        let Options {
+            gap,
+            time_limit,
+            threads: _,
+            continuous,
+            redispatch_factors,
+            paper_tables,
+            solver,
+            stochastic,
+            single_years,
+        } = options;
+        let limit = time_limit.map(|limit| limit.as_secs_f64());
+        let stochastic = stochastic.then(|| single_years.to_string());
+        let all = serde_json::json!([
+            version,
+            self.grounds,
+            gap,
+            limit,
+            continuous,
+            redispatch_factors,
+            paper_tables,
+            solver.to_string(),
+            stochastic
+        ]);
+        input::digest(all.to_string().as_bytes())
     }
 }
 
@@ -87,8 +125,23 @@ impl Study {
         study_file: impl AsRef<Path>,
         weather_years: &[String],
     ) -> Result<Self, Error> {
-        let path = study_file.as_ref();
-        let input = input::read(path, weather_years).map_err(Error::Input)?;
+        Self::read(study_file.as_ref(), Selection { scenario: None, weather_years })
+    }
+
+    /// As [`Study::load_weather_years`], with the changes of one of its [scenarios](Study::scenarios).
+    ///
+    /// # Errors
+    /// [`Error::Input`] with every fault that was found.
+    pub fn load_scenario(
+        study_file: impl AsRef<Path>,
+        scenario: &str,
+        weather_years: &[String],
+    ) -> Result<Self, Error> {
+        Self::read(study_file.as_ref(), Selection { scenario: Some(scenario), weather_years })
+    }
+
+    pub(crate) fn read(path: &Path, selection: Selection) -> Result<Self, Error> {
+        let input = input::read(path, selection).map_err(Error::Input)?;
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         Ok(Self { name, file: from_the_root(path), input })
     }
@@ -96,6 +149,11 @@ impl Study {
     /// The name of the study file, without its extension.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// The names of the scenarios in the study file. The first is `base`, the study as it is written.
+    pub fn scenarios(&self) -> &[String] {
+        &self.input.scenarios
     }
 
     /// What was doubtful or ignored in the inputs.
@@ -108,7 +166,7 @@ impl Study {
         input::doubts::of(&self.input)
     }
 
-    /// Plans, prices, settles and checks every weather year.
+    /// Plans, prices, settles and checks every weather year, or all as one.
     ///
     /// # Errors
     /// [`Error::Usage`] for options that make no sense, [`Error::Input`] if the system lacks the energy
@@ -127,32 +185,59 @@ impl Study {
         options: &Options,
         observer: &dyn Observer,
     ) -> Result<Results, Error> {
-        if !(0.0..=1.0).contains(&options.gap) {
-            return Err(Error::Usage(format!(
-                "the gap must be from 0 to 1, but is {}",
-                options.gap
-            )));
-        }
-        let agenda = Agenda::new(&self.input, options)?;
-        let options = &Options {
-            continuous: options.continuous || options.paper_tables,
-            redispatch_factors: Some(agenda.redispatch_factors.clone()),
-            ..options.clone()
+        let ((agenda, options), input) = (self.resolve(options)?, &self.input);
+        let (runs, skipped) = if options.stochastic {
+            (vec![self.run_stochastic(&agenda, &options, observer)?], &[][..])
+        } else {
+            let (threads, is_over) = (threads::count(options.threads), || observer.should_stop());
+            let runs = threads::in_lanes(
+                &input.systems,
+                self.lanes(threads),
+                threads,
+                &is_over,
+                |_, system| {
+                    Year {
+                        input,
+                        system,
+                        agenda: &agenda,
+                        options: &options,
+                        observer,
+                        fast: &FastEngine,
+                    }
+                    .run()
+                },
+            )?;
+            let skipped = &input.systems[runs.len()..];
+            (runs, skipped)
         };
-        let mut outcomes =
-            self.run_years(&agenda, options, observer, threads::count(options.threads))?;
-        outcomes.sort_by_key(|(index, _)| *index);
-        let runs = outcomes.into_iter().map(|(_, run)| run).collect::<Result<Vec<_>, _>>()?;
-        let skipped = self.input.systems[runs.len()..].iter();
         Ok(Results {
             skipped_weather_years: skipped
+                .iter()
                 .filter_map(|system| system.weather_year.clone())
                 .collect(),
             runs,
             designs: agenda.designs,
-            options: options.clone(),
+            options,
             origin: self.origin(),
         })
+    }
+
+    /// What a run is to do, and its options with all that they imply or leave to the study.
+    fn resolve(&self, options: &Options) -> Result<(Agenda, Options), Error> {
+        options.check()?;
+        let agenda = Agenda::new(&self.input, options)?;
+        let options = Options {
+            continuous: options.continuous || options.paper_tables,
+            single_years: self.single_years(options),
+            redispatch_factors: Some(agenda.redispatch_factors.clone()),
+            ..options.clone()
+        };
+        Ok((agenda, options))
+    }
+
+    /// The digest that the results of a run with `options` will have.
+    pub(crate) fn digest(&self, options: &Options) -> Result<String, Error> {
+        Ok(self.origin().digest(env!("CARGO_PKG_VERSION"), &self.resolve(options)?.1))
     }
 
     pub(crate) fn origin(&self) -> Origin {
@@ -162,53 +247,9 @@ impl Study {
             settings: self.input.settings.clone(),
             series_folder: Some(self.input.series_folder.clone()),
             digests: self.input.digests.clone(),
+            scenario: self.input.scenario.clone(),
+            probabilities: self.input.probabilities(),
+            grounds: self.input.grounds.clone(),
         }
     }
-
-    /// Runs the weather years in order, several at a time, until one fails or the observer stops.
-    /// Each lane has threads of its own, so that no year waits behind another with its clock running.
-    fn run_years(
-        &self,
-        agenda: &Agenda,
-        options: &Options,
-        observer: &dyn Observer,
-        threads: usize,
-    ) -> Result<Vec<Outcome>, Error> {
-        let systems = &self.input.systems;
-        let lanes = self.lanes(threads);
-        let (next, failed) = (AtomicUsize::new(0), AtomicBool::new(false));
-        let work = || {
-            let mut outcomes = Vec::new();
-            let ended = || failed.load(Ordering::Relaxed) || observer.should_stop();
-            while next.load(Ordering::Relaxed) == 0 || !ended() {
-                let index = next.fetch_add(1, Ordering::Relaxed);
-                let Some(system) = systems.get(index) else { break };
-                let outcome = Year {
-                    input: &self.input,
-                    system,
-                    agenda,
-                    options,
-                    observer,
-                    fast: &FastEngine,
-                }
-                .run();
-                failed.fetch_or(outcome.is_err(), Ordering::Relaxed);
-                outcomes.push((index, outcome));
-            }
-            outcomes
-        };
-        let pools = (0..lanes).map(|lane| threads::pool((threads + lane) / lanes));
-        let pools = pools.collect::<Result<Vec<_>, _>>()?;
-        Ok(std::thread::scope(|scope| {
-            let lanes: Vec<_> =
-                pools.iter().map(|pool| scope.spawn(|| pool.install(work))).collect();
-            let joined = lanes.into_iter().map(|lane| lane.join());
-            joined
-                .flat_map(|lane| lane.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-                .collect()
-        }))
-    }
 }
-
-/// A weather year's position, and how its run went.
-type Outcome = (usize, Result<Run, Error>);

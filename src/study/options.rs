@@ -5,6 +5,7 @@ use std::num::NonZeroUsize;
 use std::str::FromStr;
 use std::time::Duration;
 
+use crate::Error;
 use crate::solver::Phase;
 
 /// How a study is run. Start from [`Options::default`] and set what should differ.
@@ -14,7 +15,7 @@ pub struct Options {
     /// The search ends once the plan's cost is proven to be within this share of the least.
     /// The default is 1e-4.
     pub gap: f64,
-    /// How long the search of each weather year may take. The best plan is then still dispatched,
+    /// How long the search for each plan may take. The best plan is then still dispatched,
     /// priced and settled.
     pub time_limit: Option<Duration>,
     /// How many threads to use; by default one for each core. Results do not depend on it.
@@ -29,6 +30,17 @@ pub struct Options {
     pub paper_tables: bool,
     /// The engine.
     pub solver: Solver,
+    /// Whether to make one plan for all weather years, for the least expected cost.
+    pub stochastic: bool,
+    /// The weather years that such a run also plans for alone, to dispatch those plans in all years.
+    pub single_years: SingleYears,
+}
+
+impl Options {
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        let wrong = || Error::Usage(format!("the gap must be from 0 to 1, but is {}", self.gap));
+        (0.0..=1.0).contains(&self.gap).then_some(()).ok_or_else(wrong)
+    }
 }
 
 impl Default for Options {
@@ -41,6 +53,8 @@ impl Default for Options {
             redispatch_factors: None,
             paper_tables: false,
             solver: Solver::default(),
+            stochastic: false,
+            single_years: SingleYears::default(),
         }
     }
 }
@@ -77,6 +91,43 @@ impl FromStr for Solver {
         let names =
             || format!("the solvers are {}", all.map(|solver| solver.to_string()).join(", "));
         all.into_iter().find(|solver| solver.to_string() == name).ok_or_else(names)
+    }
+}
+
+/// The weather years whose own plans a stochastic run is compared with. Each such plan is dispatched
+/// in every year, so all of them take the square of their number in dispatches.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SingleYears {
+    /// All if that takes only seconds, and else the typical one.
+    #[default]
+    Auto,
+    /// Every one.
+    All,
+    /// The one in which the common plan has its median cost.
+    Typical,
+    /// None.
+    None,
+}
+
+impl fmt::Display for SingleYears {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Auto => "auto",
+            Self::All => "all",
+            Self::Typical => "typical",
+            Self::None => "none",
+        })
+    }
+}
+
+impl FromStr for SingleYears {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        let mut all = [Self::Auto, Self::All, Self::Typical, Self::None].into_iter();
+        all.find(|years| years.to_string() == name)
+            .ok_or("it must be auto, all, typical or none".into())
     }
 }
 

@@ -2,16 +2,15 @@
 //! or dispatch is solved for.
 
 use super::audit::Audit;
-use super::tabulate::{self, EnergyPrices};
+use super::tabulate::{self, Claims, EnergyPrices};
 use super::year::markets;
 use super::year::targets::{self, Calibration};
-use super::{Agenda, Design, Run, Settlement, Solver, Status};
+use super::{Agenda, Design, Run, Settlement};
 use crate::Error;
 use crate::dispatch::{Dispatch, Prices};
 use crate::pricing::marginal;
 use crate::settlement::{Ledger, Scheme};
-use crate::solver::relative_gap;
-use crate::system::{Area, MarketDesign, System};
+use crate::system::{Area, Capacity, MarketDesign, System};
 
 /// What is taken from the stored files.
 pub struct Evidence {
@@ -21,17 +20,6 @@ pub struct Evidence {
     /// Only those that rest on other plans or on samples are believed.
     pub designs: Vec<Option<Calibration>>,
     pub claims: Claims,
-}
-
-/// What the stored files say, and nothing in them proves.
-pub struct Claims {
-    pub status: Status,
-    pub solver: Solver,
-    pub fallback: Option<String>,
-    pub lower_bound: f64,
-    pub continuous_cost: Option<f64>,
-    pub continuous_mw: Option<Vec<f64>>,
-    pub not_computed: Vec<String>,
 }
 
 /// One part of a verification.
@@ -57,7 +45,8 @@ pub struct Rebuilt {
     pub failures: Vec<(Check, Error)>,
 }
 
-pub fn rebuild(system: &System, agenda: &Agenda, evidence: &Evidence) -> Rebuilt {
+/// The run of `system`, which is one of `years` or joins them.
+pub fn rebuild(system: &System, years: &[System], agenda: &Agenda, evidence: &Evidence) -> Rebuilt {
     let Evidence { dispatch, prices, claims, .. } = evidence;
     let (mut audit, mut failures) = (Audit::new(system, dispatch), Vec::new());
     let mut note = |check, outcome: Result<(), Error>| {
@@ -69,12 +58,12 @@ pub fn rebuild(system: &System, agenda: &Agenda, evidence: &Evidence) -> Rebuilt
 
     let ledger_at = |prices: &Prices| Ledger::new(system, dispatch, prices);
     let bound_of =
-        |ledger: &Ledger| ledger.lower_bound(|_, plant| plant.capacity_range()).min(total_cost);
+        |ledger: &Ledger| ledger.lower_bound(|_, capacity| capacity.range()).min(total_cost);
     let ledger = ledger_at(&prices.marginal);
     let (uncapped, hull) =
         (prices.uncapped.as_ref().map(ledger_at), prices.convex_hull.as_ref().map(ledger_at));
     let uncapped = uncapped.as_ref().unwrap_or(&ledger);
-    note(Check::Prices, audit.marginal(dispatch, uncapped, |plant| plant.unit_mw.is_none()));
+    note(Check::Prices, audit.marginal(dispatch, uncapped, Capacity::is_divisible));
     let free = ledger_at(&marginal::capped(&prices.marginal, 0.0));
     let ledgers = [&ledger, uncapped, &free].into_iter().chain(&hull);
     let proven_bound = ledgers.map(bound_of).fold(f64::NEG_INFINITY, f64::max);
@@ -104,27 +93,11 @@ pub fn rebuild(system: &System, agenda: &Agenda, evidence: &Evidence) -> Rebuilt
         note(Check::Auctions, held);
     }
     let run = Run {
-        weather_year: system.weather_year.clone(),
-        status: claims.status,
-        solver: claims.solver,
-        fallback: claims.fallback.clone(),
-        total_cost,
-        lower_bound: claims.lower_bound,
-        gap: relative_gap(total_cost, claims.lower_bound),
         convex_hull_cost: hull.as_ref().map(bound_of),
-        continuous_cost: claims.continuous_cost,
-        not_computed: claims.not_computed.clone(),
-        periods: system.periods.labels.clone(),
-        plan: tabulate::fleets(system, dispatch, prices, claims.continuous_mw.as_deref()),
-        zones: tabulate::zones(system, dispatch, prices),
         designs,
-        replications: Vec::new(),
-        settlements,
-        dispatch: Vec::new(),
         largest_residual: audit.largest_residual,
         largest_identity_error: audit.largest_identity_error,
-        durations: tabulate::durations(system),
-        links: tabulate::links(system, dispatch, prices),
+        ..tabulate::run((system, years), dispatch, prices, settlements, claims)
     };
     Rebuilt { run, proven_bound, failures }
 }
@@ -139,7 +112,7 @@ fn hold(
     let system = ledger.system;
     let credits = if design.computes_derating { stored.credits.clone() } else { system.credits() };
     let is_whole =
-        credits.len() == system.plants.len() && stored.targets_mw.len() == design.areas.len();
+        credits.len() == system.assets().count() && stored.targets_mw.len() == design.areas.len();
     if !is_whole || credits.iter().chain(&stored.targets_mw).any(|figure| *figure < 0.0) {
         let scheme = markets::scheme_of(design);
         return Err(Error::Check(format!(

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Design, Options, Origin, Replication, Solver};
+use super::{Design, Options, Origin, Replication, SingleYearPlan, Solver, WeatherYear};
 use crate::auction::Market;
 use crate::settlement::{Account, Kind, LostOpportunity, Scheme};
 use crate::system::{CapacityRange, MarketDesign};
@@ -11,7 +11,7 @@ use crate::system::{CapacityRange, MarketDesign};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Results {
-    /// One for each weather year, or a single one if the study has none.
+    /// One for each weather year, or a single one if the study has none or the run is stochastic.
     pub runs: Vec<Run>,
     /// The weather years that a stop kept from beginning.
     pub skipped_weather_years: Vec<String>,
@@ -54,11 +54,12 @@ impl fmt::Display for Status {
     }
 }
 
-/// The plan of one weather year, priced and settled.
+/// The plan of one weather year, priced and settled. In a stochastic run it is that of all, and every
+/// yearly figure is an expectation.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Run {
-    /// The weather year, if the study has any.
+    /// The weather year, if the study has any; `all` in a stochastic run.
     pub weather_year: Option<String>,
     /// How the search ended.
     pub status: Status,
@@ -80,7 +81,7 @@ pub struct Run {
     pub not_computed: Vec<String>,
     /// The labels of the periods, which all prices and schedules follow.
     pub periods: Vec<String>,
-    /// The existing fleets, then the candidates.
+    /// The existing fleets, then the candidate plants, stores and links.
     pub plan: Vec<Fleet>,
     /// Each zone's demand and prices.
     pub zones: Vec<Zone>,
@@ -96,6 +97,10 @@ pub struct Run {
     pub largest_residual: f64,
     /// In money: the most by which any identity is missed.
     pub largest_identity_error: f64,
+    /// In a stochastic run: what the plan gives in each weather year. Their periods follow each other.
+    pub weather_years: Vec<WeatherYear>,
+    /// In a stochastic run: the own plans of the years that [`Options::single_years`] chooses.
+    pub single_year_plans: Vec<SingleYearPlan>,
     /// By period: its hours and its weight.
     pub(crate) durations: Vec<(f64, f64)>,
     pub(crate) links: Vec<Interconnection>,
@@ -120,13 +125,15 @@ impl Run {
     }
 }
 
-/// One fleet in the plan.
+/// One fleet in the plan, or one store or link that may be built.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Fleet {
     /// The fleet's name.
     pub plant: String,
-    /// Its zone.
+    /// What it is.
+    pub kind: Kind,
+    /// Its zone; nothing for a link.
     pub zone: String,
     /// Its technology, or nothing.
     pub technology: String,
@@ -140,8 +147,10 @@ pub struct Fleet {
     pub retired_mw: f64,
     /// Its capacity under the plan.
     pub capacity_mw: f64,
-    /// What it produces.
+    /// What it produces, discharges, or carries in either direction.
     pub energy_mwh: f64,
+    /// What it emits, in tonnes of CO2.
+    pub emissions_t: f64,
     /// Its capacity with divisible investment, if that was computed.
     pub continuous_capacity_mw: Option<f64>,
     pub(crate) range: CapacityRange,
@@ -166,6 +175,8 @@ pub struct Zone {
     pub unserved_mwh: f64,
     /// The surplus that it dumps.
     pub dumped_mwh: f64,
+    /// What its plants emit, in tonnes of CO2.
+    pub emissions_t: f64,
     /// The hours in which it loses load.
     pub loss_of_load_hours: f64,
     /// Its marginal price, averaged over time.
@@ -201,7 +212,7 @@ pub struct Interconnection {
 pub struct Settlement {
     /// How participants are paid.
     pub scheme: Scheme,
-    /// Plants, candidates, stores, links, then each zone's demand.
+    /// Plants, candidates, stores and links, those that may be built among them, then each zone's demand.
     pub accounts: Vec<Account>,
 }
 

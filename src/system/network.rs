@@ -1,6 +1,6 @@
 //! Zones, and the links between them.
 
-use super::Profile;
+use super::{Capacity, Profile};
 
 /// Zones as nodes and links as edges. An edge points in its link's forward direction.
 pub type Network = petgraph::graph::DiGraph<Zone, Link>;
@@ -26,6 +26,8 @@ pub struct Zone {
 #[derive(Clone, Debug)]
 pub struct Link {
     pub name: String,
+    pub capacity: Capacity,
+    /// For a candidate, this and the next are those of one MW.
     pub forward_mw: Profile,
     pub backward_mw: Profile,
     /// Money per MWh, in either direction.
@@ -33,4 +35,25 @@ pub struct Link {
     /// The share of time for which the whole link is out. Only adequacy heeds it.
     pub forced_outage_rate: f64,
     pub repair_hours: Option<f64>,
+}
+
+impl Link {
+    /// A link that is there, with no hurdle cost and no outages.
+    pub fn given(name: String, forward_mw: Profile, backward_mw: Profile) -> Self {
+        Self {
+            name,
+            capacity: Capacity::given(forward_mw.max().max(backward_mw.max())),
+            forward_mw,
+            backward_mw,
+            hurdle_cost: 0.0,
+            forced_outage_rate: 0.0,
+            repair_hours: None,
+        }
+    }
+
+    /// Multiplies its limits by `factor`.
+    pub fn scale(&mut self, factor: f64) {
+        self.forward_mw.scale(factor);
+        self.backward_mw.scale(factor);
+    }
 }

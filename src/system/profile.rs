@@ -22,17 +22,29 @@ impl Profile {
 
     /// Multiplies every value by `factor`.
     pub fn scale(&mut self, factor: f64) {
+        if factor != 1.0 {
+            *self = self.map(|value| value * factor);
+        }
+    }
+
+    /// The same with every value changed.
+    pub fn map(&self, change: impl Fn(f64) -> f64) -> Self {
         match self {
-            Self::Constant(value) => *value *= factor,
-            Self::Series(values) => *values = values.iter().map(|value| value * factor).collect(),
+            Self::Constant(value) => Self::Constant(change(*value)),
+            Self::Series(values) => Self::Series(values.iter().copied().map(change).collect()),
+        }
+    }
+
+    /// Its one number, or that of each period.
+    pub fn values(&self) -> &[f64] {
+        match self {
+            Self::Constant(value) => std::slice::from_ref(value),
+            Self::Series(values) => values,
         }
     }
 
     /// The largest value in any period.
     pub fn max(&self) -> f64 {
-        match self {
-            Self::Constant(value) => *value,
-            Self::Series(values) => values.iter().copied().fold(f64::NEG_INFINITY, f64::max),
-        }
+        self.values().iter().copied().fold(f64::NEG_INFINITY, f64::max)
     }
 }

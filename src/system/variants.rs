@@ -1,15 +1,16 @@
 //! Other systems that are made from a study's own.
 
-use super::{Boundary, Network, Plant, PlantKind, Store, System, ZoneId};
+use super::{Capacity, Choice, Network, Plant, Store, System, ZoneId};
 
 impl System {
-    /// One zone, with every link cut. Its plants keep their order.
+    /// One zone, with every link cut. Its fleets and stores keep their order.
     pub fn island(&self, id: ZoneId) -> Self {
         let mut network = Network::new();
         let zone = network.add_node(self.network[id].clone());
         let stores = self.stores.iter().filter(|store| store.zone == id);
         Self {
             weather_year: self.weather_year.clone(),
+            probability: self.probability,
             periods: self.periods.clone(),
             network,
             plants: self.plants_in(id).map(|(_, plant)| Plant { zone, ..plant.clone() }).collect(),
@@ -21,35 +22,40 @@ impl System {
     pub fn replicated(&self, copies: f64) -> Self {
         let mut system = self.clone();
         system.network.node_weights_mut().for_each(|zone| zone.demand_mw.scale(copies));
-        for link in system.network.edge_weights_mut() {
-            link.forward_mw.scale(copies);
-            link.backward_mw.scale(copies);
-        }
-        for plant in &mut system.plants {
+        system.scale_limits(|_, capacity| if capacity.is_candidate() { 1.0 } else { copies });
+        system.plants.iter_mut().for_each(|plant| plant.must_run_mw.scale(copies));
+        for capacity in system.capacities_mut() {
             // What is left over from each copy's lumps does not add up to further ones.
-            let range = plant.capacity_range();
+            let range = capacity.range();
             let choice_mw = copies * (range.most_mw - range.least_mw);
-            plant.kind = match plant.kind {
-                PlantKind::Existing { .. } => PlantKind::Existing { room_mw: choice_mw },
-                PlantKind::Candidate { .. } => PlantKind::Candidate { max_build_mw: choice_mw },
+            capacity.choice = match capacity.choice {
+                Choice::Existing { .. } => Choice::Existing { room_mw: choice_mw },
+                Choice::Candidate { .. } => Choice::Candidate { max_build_mw: choice_mw },
             };
-            plant.existing_mw *= copies;
-            plant.must_run_mw.scale(copies);
-        }
-        for store in &mut system.stores {
-            for mw in [&mut store.discharge_mw, &mut store.charge_mw, &mut store.inflow_mw] {
-                mw.scale(copies);
-            }
-            store.energy_mwh *= copies;
-            if let Boundary::Given { initial_mwh, final_mwh, tail_initial_mwh } =
-                &mut store.boundary
-            {
-                [initial_mwh, final_mwh]
-                    .into_iter()
-                    .chain(tail_initial_mwh)
-                    .for_each(|mwh| *mwh *= copies);
-            }
+            capacity.existing_mw *= copies;
         }
         system
+    }
+
+    /// The system in which every candidate store and link is given, at its size in `capacity_mw`.
+    pub fn built(&self, capacity_mw: &[f64]) -> Self {
+        let mut system = self.clone();
+        system.scale_limits(|index, capacity| capacity.scale(capacity_mw[index]));
+        for (capacity, &mw) in system.capacities_mut().zip(capacity_mw).skip(self.plants.len()) {
+            let choice = Choice::Existing { room_mw: 0.0 };
+            *capacity = Capacity { choice, existing_mw: mw, fixed_cost: 0.0, ..*capacity };
+        }
+        system
+    }
+
+    /// Multiplies the limits of each store and link by the `factor` of its position among the assets.
+    fn scale_limits(&mut self, factor: impl Fn(usize, &Capacity) -> f64) {
+        let mut indices = self.plants.len()..;
+        for (store, index) in self.stores.iter_mut().zip(&mut indices) {
+            store.scale(factor(index, &store.capacity));
+        }
+        for (link, index) in self.network.edge_weights_mut().zip(indices) {
+            link.scale(factor(index, &link.capacity));
+        }
     }
 }

@@ -101,14 +101,21 @@ pub fn of_summary(path: &Path, stored: &Json, found: &Json) -> Vec<Fault> {
     messages.into_iter().map(|message| Fault::new(path, message)).collect()
 }
 
+/// Whether the key `name` has to agree with that of the `stored` object.
+fn is_compared(name: &str, stored: &Json) -> bool {
+    /// Not every summary of format 1 has these.
+    const OPTIONAL: [&str; 6] =
+        ["scenario", "emissions_t", "link_built_mw", "co2_price", "stochastic", "single_years"];
+    let is_absent = OPTIONAL.contains(&name) && stored.get(name).is_none();
+    !is_absent && !["checks", "version", "digest"].contains(&name)
+}
+
 fn walk(key: String, stored: &Json, found: &Json, messages: &mut Vec<String>) {
     match (stored, found) {
         (Json::Object(_), Json::Object(keys)) => {
             // A spread is a difference of figures of the size of the mean.
             let scale = keys.get("mean").and_then(Json::as_f64).unwrap_or(0.0).abs();
-            for (name, value) in
-                keys.iter().filter(|(name, _)| !["checks", "version"].contains(&name.as_str()))
-            {
+            for (name, value) in keys.iter().filter(|(name, _)| is_compared(name, stored)) {
                 let numbers = stored[name].as_f64().zip(value.as_f64());
                 if numbers.is_none_or(|(a, b)| !agree(a, b, scale.max(1.0))) {
                     let dot = if key.is_empty() { "" } else { "." };

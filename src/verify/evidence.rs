@@ -1,14 +1,16 @@
 //! The stored plan, dispatch and prices of a run, fitted to its study.
 
+use std::path::Path;
+
 use crate::dispatch::{Dispatch, Prices, demand, storage};
 use crate::input::quoted;
 use crate::stored::rows::{AuctionRow, CreditRow, PlanRow};
 use crate::stored::summaries::YearSummary;
 use crate::stored::{Part, Series, SeriesReader};
-use crate::study::rebuild::{Claims, Evidence};
-use crate::study::tabulate::{self, EnergyPrices};
+use crate::study::rebuild::Evidence;
+use crate::study::tabulate::{self, Claims, EnergyPrices};
 use crate::study::{Agenda, Calibration, scheme_of};
-use crate::system::{MarketDesign, System};
+use crate::system::{Asset, MarketDesign, System};
 use crate::{Fault, Status};
 
 pub const PRICE_TABLES: [&str; 3] =
@@ -52,7 +54,11 @@ impl<'a> Witness<'a> {
             Fault::new(&self.part.folder.join(name), "the rows of a weather year are missing")
         };
         let plan: Vec<&PlanRow> = self.plan.iter().filter(|row| row.weather_year == year).collect();
-        if !plan.iter().map(|row| &row.plant).eq(system.plants.iter().map(|plant| &plant.name)) {
+        if !plan
+            .iter()
+            .map(|row| &row.plant)
+            .eq(system.assets().filter(Asset::is_planned).map(|asset| asset.name))
+        {
             let path = self.part.folder.join("plan.csv");
             return Err(Fault::new(
                 &path,
@@ -82,8 +88,10 @@ impl<'a> Witness<'a> {
             .expect(&titles.iter().map(|schedule| schedule.title()).collect::<Vec<_>>())?;
         let series = periods_of(&mut self.dispatch, system, self.part, DISPATCH)?
             .ok_or_else(|| missing(DISPATCH))?;
-        let mut dispatch =
-            dispatch(system, plan.iter().map(|row| row.capacity_mw).collect(), series.columns);
+        let planned_mw = plan.iter().map(|row| row.capacity_mw);
+        let capacity_mw =
+            by_asset(system, Asset::is_planned, planned_mw, |asset| asset.capacity.existing_mw);
+        let mut dispatch = dispatch(system, capacity_mw, series.columns);
         dispatch.round_capacities(system);
 
         let damaged = |what: &str| {
@@ -104,7 +112,7 @@ impl<'a> Witness<'a> {
             not_computed: summary.not_computed.clone(),
         };
         let designs =
-            agenda.designs.iter().map(|design| self.calibration(design, summary)).collect();
+            agenda.designs.iter().map(|design| self.calibration(system, design, summary)).collect();
         Ok((Evidence { dispatch, prices, designs, claims }, lines))
     }
 
@@ -116,38 +124,79 @@ impl<'a> Witness<'a> {
             .map_or(Ok(()), |reader| Err(reader.fault("this row should not be here")))
     }
 
-    fn calibration(&self, design: &MarketDesign, summary: &YearSummary) -> Option<Calibration> {
+    fn calibration(
+        &self,
+        system: &System,
+        design: &MarketDesign,
+        summary: &YearSummary,
+    ) -> Option<Calibration> {
         let scheme = scheme_of(design).to_string();
         let is_ours = |year: &str, other: &str| year == summary.year() && other == scheme;
         let credits = self.credits.iter().filter(|row| is_ours(&row.weather_year, &row.scheme));
         let auctions = self.auctions.iter().filter(|row| is_ours(&row.weather_year, &row.scheme));
         (!summary.not_computed.contains(&format!("design {scheme}"))).then(|| Calibration {
-            credits: credits.map(|row| row.derating).collect(),
+            credits: by_asset(system, Asset::is_in_market, credits.map(|row| row.derating), |_| {
+                0.0
+            }),
             untold: summary.given_derating.get(&scheme).cloned().unwrap_or_default(),
             targets_mw: auctions.map(|row| row.target_mw).collect(),
         })
     }
 }
 
-/// The rows of the system's weather year, if they come next. They must be those of its periods.
+/// By asset: the `stored` figures of those that are listed, as far as there are any, and the `usual`
+/// ones of the others.
+fn by_asset<'s>(
+    system: &'s System,
+    is_listed: fn(&Asset<'s>) -> bool,
+    mut stored: impl Iterator<Item = f64>,
+    usual: fn(&Asset) -> f64,
+) -> Vec<f64> {
+    let figure = |asset| if is_listed(&asset) { stored.next() } else { Some(usual(&asset)) };
+    system.assets().map_while(figure).collect()
+}
+
+/// The rows of the system's weather years, if they come next. They must be those of its periods.
 fn periods_of(
     reader: &mut SeriesReader,
     system: &System,
     part: &Part,
     name: &str,
 ) -> Result<Option<Series>, Fault> {
-    let Some(series) = reader.take(system.weather_year.as_deref().unwrap_or_default())? else {
+    let (periods, path, mut all) = (&system.periods, part.folder.join(name), None::<Series>);
+    for span in periods.spans() {
+        let year =
+            periods.horizon_of(span.start).map_or(&system.weather_year, |own| &own.weather_year);
+        match (periods_of_year(reader, year, &periods.labels[span], &path)?, &mut all) {
+            (None, None) => return Ok(None),
+            (None, Some(_)) => return Err(reader.fault("the rows of a weather year are missing")),
+            (Some(series), Some(all)) => {
+                all.periods.extend(series.periods);
+                all.columns.iter_mut().zip(series.columns).for_each(|(all, more)| all.extend(more));
+            }
+            (first, None) => all = first,
+        }
+    }
+    Ok(all)
+}
+
+fn periods_of_year(
+    reader: &mut SeriesReader,
+    year: &Option<String>,
+    labels: &[String],
+    path: &Path,
+) -> Result<Option<Series>, Fault> {
+    let Some(series) = reader.take(year.as_deref().unwrap_or_default())? else {
         return Ok(None);
     };
-    let (labels, path) = (&system.periods.labels, part.folder.join(name));
     match series.periods.iter().zip(labels).find(|((_, found), label)| found != *label) {
         Some(((line, _), label)) => {
-            Err(Fault::new(&path, format!("this should be period {}", quoted(label)))
+            Err(Fault::new(path, format!("this should be period {}", quoted(label)))
                 .on_line(*line)
                 .in_column("period"))
         }
         None if series.periods.len() != labels.len() => Err(Fault::new(
-            &path,
+            path,
             format!("a weather year has {} periods, not {}", series.periods.len(), labels.len()),
         )),
         None => Ok(Some(series)),

@@ -16,12 +16,13 @@ use std::path::{Path, PathBuf};
 use verdict::Findings;
 pub use verdict::Verification;
 
+use crate::input::Selection;
 use crate::report::adequacy::tables as adequacy_tables;
 use crate::report::run::tables as run_tables;
-use crate::stored::summaries::AdequacySummary;
+use crate::stored::summaries::{AdequacySummary, InputFile};
 use crate::stored::{Kind, Part, ResultFolder};
 use crate::study::rebuild::Check;
-use crate::{Error, Study};
+use crate::{Error, Options, Study};
 
 impl ResultFolder {
     /// Audits the results against `source`, which is their study file or book of offers. Without
@@ -60,7 +61,7 @@ impl ResultFolder {
             .collect();
         Ok(Verification {
             strays,
-            title: self.title().into(),
+            title: self.title(),
             parts: parts.collect::<Result<_, Error>>()?,
         })
     }
@@ -107,16 +108,34 @@ fn inputs(part: &Part, now: &BTreeMap<String, String>, source: &Path, findings: 
     }
 }
 
-/// The study for these weather years, or `None` once its faults are noted.
+/// The study for these weather years, or `None` once its faults are noted. A run has `options`.
 fn study(
     part: &Part,
     source: &Path,
     years: &[String],
+    options: Option<&Options>,
     findings: &mut Findings,
 ) -> Result<Option<Study>, Error> {
-    match Study::load_weather_years(source, years) {
+    let (head, scenario) = (&part.head, part.head.scenario.as_ref().map(|each| each.name.as_str()));
+    match Study::read(source, Selection { scenario, weather_years: years }) {
         Ok(study) => {
-            inputs(part, &study.input.digests, source, findings);
+            let digest = options.map(|options| study.origin().digest(&head.version, options));
+            let is_as_stored =
+                |each: &InputFile| study.input.digests.get(&each.file) == Some(&each.sha256);
+            // A study file gains scenarios while those that have been run stay as they are.
+            if scenario.is_some()
+                && digest.is_some()
+                && digest == head.digest
+                && !head.inputs.iter().all(is_as_stored)
+            {
+                findings.made(Check::Inputs);
+                findings.remarks.push(
+                    "The study file has changed, but in nothing that this scenario rests on."
+                        .into(),
+                );
+            } else {
+                inputs(part, &study.input.digests, source, findings);
+            }
             Ok(Some(study))
         }
         Err(Error::Input(faults)) => {
@@ -130,7 +149,7 @@ fn study(
 /// Sampled figures carry no proof but their repetition.
 fn adequacy(part: &Part, source: &Path, findings: &mut Findings) -> Result<(), Error> {
     let summary: AdequacySummary = part.summary()?;
-    study(part, source, &summary.settings.weather_years, findings)?;
+    study(part, source, &summary.settings.weather_years, None, findings)?;
     let (samples, seed) = (summary.samples, summary.settings.seed);
     let plan = if summary.plan.is_some() { ", with the same plan," } else { "" };
     findings.unproved.push(format!(

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::evidence::{DISPATCH, PRICE_TABLES, Witness};
 use super::{Findings, differences, locate};
-use crate::input::quoted;
+use crate::input::{period_name, quoted};
 use crate::pricing::marginal;
 use crate::report::numbers::{self, Units, grouped};
 use crate::report::publish;
@@ -22,17 +22,20 @@ use crate::{Error, Fault, Options, Results, Run, Scheme, Status, tolerance};
 
 pub fn verify(part: &Part, source: &Path, findings: &mut Findings) -> Result<(), Error> {
     let summary: RunSummary = part.summary()?;
-    let Some(study) = super::study(part, source, &summary.settings.weather_years, findings)? else {
-        return Ok(());
-    };
     let options =
         options(&summary.settings).map_err(|why| Fault::new(&part.summary_path(), why))?;
+    let years = &summary.settings.weather_years;
+    let Some(study) = super::study(part, source, years, Some(&options), findings)? else {
+        return Ok(());
+    };
     let agenda = Agenda::new(&study.input, &options)?;
     // A search that met its limit would not end at the same set of offers again.
     let holds_auctions =
         summary.runs.iter().all(|run| !run.not_computed.iter().any(|part| part == "auction_proof"));
     let (mut witness, accounts) = (Witness::new(part)?, part.rows::<AccountRow>("settlement.csv")?);
-    let (mut runs, mut bounds, systems) = (Vec::new(), Vec::new(), &study.input.systems);
+    let (mut runs, mut bounds, years) = (Vec::new(), Vec::new(), &study.input.systems[..]);
+    let joined = options.stochastic.then(|| [System::joined(years)]);
+    let systems = joined.as_ref().map_or(years, |joined| joined);
     if !(1..=systems.len()).contains(&summary.runs.len()) {
         return Err(Fault::new(
             &part.summary_path(),
@@ -43,7 +46,7 @@ pub fn verify(part: &Part, source: &Path, findings: &mut Findings) -> Result<(),
     for (system, year) in systems.iter().zip(&summary.runs) {
         let (mut evidence, lines) = witness.next(system, &agenda, year)?;
         evidence.designs.retain(|_| holds_auctions);
-        let rebuilt = rebuild(system, &agenda, &evidence);
+        let rebuilt = rebuild(system, years, &agenda, &evidence);
         let prices = StoredPrices { part, system, evidence: &evidence, lines };
         findings.faults(Check::Prices, prices.changed(&accounts, &rebuilt.run));
         findings.faults(Check::Prices, prices.not_capped(study.input.settings.price_cap));
@@ -92,6 +95,8 @@ fn options(settings: &RunSettings) -> Result<Options, String> {
         redispatch_factors: Some(settings.capacity_market.redispatch_factors.clone()),
         paper_tables: settings.paper_tables,
         solver: settings.solver.parse()?,
+        stochastic: settings.stochastic,
+        single_years: settings.single_years.as_deref().unwrap_or("none").parse()?,
         ..Options::default()
     })
 }
@@ -106,12 +111,12 @@ struct StoredPrices<'a> {
 
 impl StoredPrices<'_> {
     fn fault(&self, table: usize, zone: &str, t: usize, message: String) -> Fault {
-        let (label, year) = (
-            &self.system.periods.labels[t],
-            self.system.weather_year.as_deref().unwrap_or_default(),
+        let period = period_name(&self.system.periods, t, self.system.weather_year.as_deref());
+        let message = format!(
+            "the price of {} in {} {message}",
+            quoted(zone),
+            period.replacen(" of weather", " in weather", 1)
         );
-        let message =
-            format!("the price of {} in period {label}{} {message}", quoted(zone), in_year(year));
         Fault::new(&self.part.folder.join(PRICE_TABLES[table]), message)
             .on_line(self.lines[table][t])
             .in_column(zone)
@@ -190,8 +195,16 @@ fn compare(
         let check = match name {
             _ if name == DISPATCH || PRICE_TABLES.contains(&name) => continue,
             "plan.csv" | "table_5_3.csv" => Check::Plan,
-            "zones.csv" | "links.csv" | "periods.csv" => Check::Dispatch,
-            "settlement.csv" | "table_5_5.csv" | "table_5_6.csv" => Check::Settlement,
+            "zones.csv"
+            | "links.csv"
+            | "periods.csv"
+            | "weather_years.csv"
+            | "zones_by_weather_year.csv" => Check::Dispatch,
+            "settlement.csv"
+            | "settlement_by_weather_year.csv"
+            | "profit_spread.csv"
+            | "table_5_5.csv"
+            | "table_5_6.csv" => Check::Settlement,
             _ if holds_auctions => Check::Auctions,
             _ => continue,
         };
@@ -295,6 +308,10 @@ fn caveats(part: &Part, results: &Results, holds_auctions: bool, findings: &mut 
         (
             part.has("replication.csv"),
             "The figures of replication.csv, whose plans are not stored.",
+        ),
+        (
+            part.has("single_year_plans.csv"),
+            "The costs of the plans for single years, whose dispatches are not stored.",
         ),
         (true, "That the inputs describe the real system."),
     ];

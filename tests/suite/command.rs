@@ -48,8 +48,8 @@ fn a_run_writes_the_documented_files() {
     for (name, header, first_row) in [
         (
             "plan",
-            "plant,zone,technology,existing_mw,built_mw,retired_mw,capacity_mw,energy_mwh,continuous_capacity_mw,unit_mw,least_mw,most_mw,fixed_cost,margin,convex_hull_margin,uncapped_margin",
-            "gas,z,OCGT,0,300,0,300,250,,100,0,1000,50,0,50,",
+            "plant,zone,technology,existing_mw,built_mw,retired_mw,capacity_mw,energy_mwh,continuous_capacity_mw,unit_mw,least_mw,most_mw,fixed_cost,margin,convex_hull_margin,uncapped_margin,kind,emissions_t",
+            "gas,z,OCGT,0,300,0,300,250,,100,0,1000,50,0,50,,candidate,0",
         ),
         ("prices_marginal", "period,z", "1,10"),
         ("prices_convex_hull", "period,z", "1,60"),
@@ -85,8 +85,8 @@ fn a_run_writes_the_documented_files() {
         ),
         (
             "zones",
-            "zone,demand_mwh,unserved_mwh,loss_of_load_hours,mean_price,dumped_mwh,peak_mw,value_of_lost_load,latitude,longitude",
-            "z,250,0,0,10,0,250,1000,,",
+            "zone,demand_mwh,unserved_mwh,loss_of_load_hours,mean_price,dumped_mwh,peak_mw,value_of_lost_load,latitude,longitude,emissions_t",
+            "z,250,0,0,10,0,250,1000,,,0",
         ),
         ("periods", "period,hours,weight", "1,1,1"),
     ] {

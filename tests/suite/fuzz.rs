@@ -175,9 +175,19 @@ fn load(path: PathBuf) -> Result<(), Error> {
 type Reader = fn(&Case) -> Result<(), Error>;
 
 /// Each reader, with the files and folders that it reads.
-const READERS: [(&[&str], Reader); 8] = [
+const READERS: [(&[&str], Reader); 10] = [
     (&["study.toml", "inputs"], |case| load(case.path("study.toml"))),
     (&["study.toml"], |case| load(case.path("study.toml"))),
+    (
+        &["new/models", "new/inputs/storage_candidates.csv", "new/inputs/link_candidates.csv"],
+        |case| {
+            let file = case.path("new/models/study.toml");
+            let names = Study::load(&file)?.scenarios().to_vec();
+            names.iter().take(8).try_for_each(|name| {
+                Study::load_scenario(&file, name, &[]).map(|study| drop(study.to_string()))
+            })
+        },
+    ),
     (&["local"], |case| load(case.path("local/study.toml"))),
     (&["x/inputs/scarf.xlsx"], |case| load(case.path("x/models/scarf.toml"))),
     (&["book.csv"], |case| OfferBook::load(case.path("book.csv")).map(drop)),
@@ -192,16 +202,34 @@ const READERS: [(&[&str], Reader); 8] = [
         options.accepted = vec!["all".into()];
         Study::import_pypsa(case.path("network"), tempfile::tempdir().unwrap(), &options).map(drop)
     }),
-    (&["o"], |case| {
-        let folder = ResultFolder::open(case.path("o"))?;
-        let outcomes = [
-            folder.verify(None).map(|found| drop(found.to_string())),
-            folder.explain("gas", None).map(drop),
-            folder.write_report(None).map(drop),
-        ];
-        outcomes.into_iter().collect()
-    }),
+    (&["o"], |case| results(case.path("o"))),
+    (&["s"], |case| results(case.path("s"))),
 ];
+
+fn results(folder: PathBuf) -> Result<(), Error> {
+    let folder = ResultFolder::open(folder)?;
+    let outcomes = [
+        folder.verify(None).map(|found| drop(found.to_string())),
+        folder.explain("gas", None).map(drop),
+        folder.write_report(None).map(drop),
+    ];
+    outcomes.into_iter().collect()
+}
+
+const SCENARIOS: &str = r#"format = 1
+inputs = "../inputs"
+value_of_lost_load = 900
+probabilities = { dry = 0.25 , wet = 0.75 }
+[scenarios.a]
+price_cap = "none"
+changes = [{ table = [ "plants" ], where = { technology = "Co*" , unit_mw = 100 }, set = { marginal_cost = "north" }, add = { capacity_mw = 5 } }]
+[scenarios.b]
+changes = [{ table = "link_candidates", remove = true }, { table = "periods", multiply = { weight = 2 } }]
+[grids.g]
+scenarios = [ "a", "b" ]
+capacity_market.designs.d.target_factor = [ 1.1 ]
+changes = [{ table = "zones", multiply = { demand_mw = [ 1 , 2 ] } }]
+"#;
 
 fn corpus() -> Case {
     let series = b"Titel;;\r\n\r\nZeit;Last;Wind\r\n26.10.2025 01:00;1.250,5;50 %\r\n26.10.2025 02:00;900;0,25\r\n26.10.2025 02:00;1.100;1\r\n";
@@ -213,8 +241,20 @@ fn corpus() -> Case {
         .file("local/in/zones.csv", b"sep=;\nZone;Demand (MW)\nZ\xfcrich;last\n")
         .file("local/in/plants.csv", "plant|zone|technology|capacity_mw|marginal_cost|availability\nw|Zürich|Wind|1 000|0|Wind\n")
         .file("local/in/series/s.csv", series);
+    let case =
+        ["zones.csv", "plants.csv", "periods.csv", "series/dry/load.csv", "series/wet/load.csv"]
+            .into_iter()
+            .fold(case, |case, name| {
+                let bytes = fs::read(case.path(&format!("inputs/{name}"))).unwrap();
+                case.file(&format!("new/inputs/{name}"), bytes)
+            });
+    let case = case
+        .file("new/inputs/storage_candidates.csv", "storage,zone,max_build_mw,unit_mw,fixed_cost,duration_hours\ncells,north,40,20,900,2\n")
+        .file("new/inputs/link_candidates.csv", "link,from,to,max_build_mw,fixed_cost,backward_share\ncable,north,south,50,700,0.5\n")
+        .file("new/models/study.toml", SCENARIOS);
     Example::named("scarf").unwrap().write_as_workbook(case.path("x")).unwrap();
     succeeds(&case, "run study.toml --out o --weather-year dry --redispatch 1");
+    succeeds(&case, "run study.toml --out s --stochastic --redispatch 1");
     succeeds(&case, "adequacy study.toml --out o --samples 4");
     succeeds(&case, "export pypsa study.toml --weather-year dry --out network");
     fs::copy(case.path("o/plan.csv"), case.path("plan.csv")).unwrap();
@@ -244,7 +284,7 @@ fn no_damage_makes_a_reader_panic_or_hang() {
             begun.send(seed).unwrap();
             let mut random = ChaCha8Rng::seed_from_u64(seed);
             // Results take the longest to read, and get fewer turns.
-            let reader = random.random_range(0..READERS.len() - usize::from(seed % 8 != 0));
+            let reader = random.random_range(0..READERS.len() - 2 * usize::from(seed % 8 != 0));
             let path = files[reader].choose(&mut random).unwrap();
             let sound = fs::read(path).unwrap();
             fs::write(path, damaged(path, &sound, &mut random)).unwrap();

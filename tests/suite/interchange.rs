@@ -41,21 +41,39 @@ fn export_then_import_changes_no_result() {
     let folder = Case::new("");
     let example =
         Study::load(Example::named("five-zones").unwrap().write(folder.folder()).unwrap()).unwrap();
+    let dear = Study::load_scenario(
+        folder.path("models/five-zones.toml"),
+        "carbon: co2_price = 40",
+        &["dry".into()],
+    )
+    .unwrap();
     let local = Case::new("z,load")
         .settings("time_zone = \"Europe/Berlin\"")
         .table("series/s", "t,load\n26.10.2025 02:00,1\n26.10.2025 02:00,2");
-    for study in
-        [example, local.load(), study(PLAIN).load(), study(["NA", "007", "=1+1", "_x"]).load()]
-    {
+    for study in [
+        example,
+        dear,
+        local.load(),
+        study(PLAIN).load(),
+        study(["NA", "007", "=1+1", "_x"]).load(),
+    ] {
         let [before, after] = there_and_back(&study, &Options::default()).unwrap();
         assert!(before == after, "{}", study.name());
     }
     for seed in 0..200 {
-        let Some([before, after]) =
-            there_and_back(&System::random(seed, 6).case(false).load(), &exact())
-        else {
+        let mut system = System::random(seed, 6);
+        if seed % 2 == 0 {
+            system = system.with_candidates(seed);
+            system
+                .links
+                .iter_mut()
+                .filter(|link| link.build.is_some())
+                .for_each(|link| link.hurdle_cost = 0.0);
+        }
+        let Some([before, after]) = there_and_back(&system.case(false).load(), &exact()) else {
             continue;
         };
+        near(after[0].designs[0].markets[0].firm_mw, before[0].designs[0].markets[0].firm_mw);
         near(after[0].total_cost, before[0].total_cost);
         near(after[0].continuous_cost.unwrap(), before[0].continuous_cost.unwrap());
         assert!(
@@ -113,6 +131,17 @@ fn a_network_of_pypsas_own_has_its_cost() {
 }
 
 #[test]
+fn extendable_batteries_and_lines_become_candidates() {
+    let case = network("dear,b,100,100,False,0,0,0\n")
+        .file("n/storage_units.csv", "name,bus,p_nom_extendable,p_nom_max,capital_cost,max_hours,cyclic_state_of_charge\ndear,b,True,10,100,2,True\n")
+        .file("n/lines.csv", "name,bus0,bus1,x,s_nom_extendable,s_nom_mod,capital_cost\n0,a,b,0.1,True,40,1000\n");
+    let run = imported(&case.path("n"), &[]).unwrap().run(&exact()).unwrap().runs.remove(0);
+    // Two lumps of line and the battery leave 10 MW of the peak to the dear plant.
+    assert_eq!([run.fleet("line 0").built_mw, run.fleet("dear (storage)").built_mw], [80.0, 10.0]);
+    near(run.total_cost, 80.0 * 1000.0 + 10.0 * 100.0 + 20.0 * (10.0 * 100.0 + 100.0 * 10.0));
+}
+
+#[test]
 fn a_lump_is_built_for_the_last_sliver_of_load() {
     let case = network("dear,b,0,100,True,0,49.9,90000\n");
     assert_eq!(
@@ -128,7 +157,7 @@ fn what_is_not_exact_is_listed_and_refused_until_it_is_accepted() {
     for (file, text, name) in [
         ("transformers", "name,bus0,bus1,s_nom\nt,b,a,5", "impedances"),
         ("links", "name,bus0,bus1,p_nom,efficiency\nk,a,c,5,0.9", "losses"),
-        ("links", "name,bus0,bus1,p_nom_extendable\nk,a,c,True", "expansion"),
+        ("links", "name,bus0,bus1,p_nom_extendable,p_nom_min\nk,a,c,True,5", "expansion"),
         ("links", "name,bus0,bus1,p_nom,p_min_pu,marginal_cost\nk,a,c,5,-1,2", "costs"),
         ("global_constraints", "name,type,constant\nco2,primary_energy,1", "global-constraints"),
         ("generators-ramp_limit_up", ",cheap\n0,\n1,0.5", "commitment"),
@@ -169,7 +198,7 @@ fn the_shared_networks_are_refused_for_their_own_reasons() {
         return eprintln!("skipped: there is no ../shared/data");
     }
     for (name, reasons) in [
-        ("ac-dc-meshed", &["impedances", "global-constraints", "expansion"][..]),
+        ("ac-dc-meshed", &["impedances", "global-constraints"][..]),
         ("model-energy", &["losses", "expansion"]),
         ("scigrid-de", &["impedances", "costs"]),
     ] {
@@ -197,7 +226,10 @@ fn least_value_of(file: &Path) -> f64 {
 
 #[test]
 fn the_exported_programme_has_the_total_cost_as_its_least_value() {
-    for case in (0..150).map(|seed| System::random(seed, 6).case(false)).chain([study(PLAIN)]) {
+    for case in (0..150)
+        .map(|seed| System::random(seed, 6).with_candidates(seed).case(false))
+        .chain([study(PLAIN)])
+    {
         let Ok(results) = case.load().run(&exact()) else { continue };
         let files = case.load().export_mps(case.path("plan.mps")).unwrap();
         assert_eq!(files.len(), results.runs.len());

@@ -3,6 +3,8 @@
 mod adequacy;
 
 mod bad_input;
+mod batch;
+mod candidates;
 mod case;
 mod clean_dispatch;
 mod command;
@@ -21,5 +23,7 @@ mod real_studies;
 mod reported_faults;
 mod reports;
 mod saved;
+mod scenarios;
+mod stochastic;
 mod tutorial;
 mod writing;

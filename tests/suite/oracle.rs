@@ -3,7 +3,7 @@
 
 use highs::{Col, HighsModelStatus, RowProblem, Sense};
 
-use crate::random_system::{Fleet, LOST_LOAD, Store, System};
+use crate::random_system::{Build, Fleet, LOST_LOAD, Store, System};
 
 /// The least and the most capacity of a fleet.
 pub type Range = (f64, f64);
@@ -56,9 +56,29 @@ pub fn combinations<T: Copy>(lists: impl IntoIterator<Item = Vec<T>>) -> Vec<Vec
 /// For each period, the columns that feed a zone, with their signs.
 type Supply = Vec<Vec<(Col, f64)>>;
 
+/// What a plan may choose.
+#[derive(Clone, Copy)]
+pub enum Freedom<'a> {
+    Whole,
+    Hull,
+    Continuous,
+    /// Nothing: each row has this capacity.
+    At(&'a dyn Fn(&str) -> f64),
+}
+
+/// A column from zero to `most`, or to that for each MW of `size`.
+fn limited(problem: &mut RowProblem, cost: f64, most: f64, size: Option<Col>) -> Col {
+    let Some(size) = size else { return problem.add_column(cost, 0.0..=most) };
+    let column = problem.add_column(cost, 0.0..);
+    problem.add_row(..=0.0, [(column, 1.0), (size, -most)]);
+    column
+}
+
 fn minimum(problem: RowProblem) -> f64 {
     let mut model = problem.optimise(Sense::Minimise);
     model.set_option("threads", 1);
+    model.set_option("mip_rel_gap", 0.0);
+    model.set_option("mip_feasibility_tolerance", 1e-9);
     let solved = model.solve();
     assert_eq!(solved.status(), HighsModelStatus::Optimal);
     solved.objective_value()
@@ -71,23 +91,86 @@ impl System {
 
     /// The least cost with each fleet within its range, and `gift` MW free in one zone and period.
     pub fn least_cost(&self, ranges: &[Range], gift: Option<(usize, usize, f64)>) -> f64 {
-        let periods = self.hours.len();
         let mut problem = RowProblem::default();
+        let fleets = self.fleets.iter().zip(ranges);
+        let sizes: Vec<_> = fleets
+            .map(|(fleet, &(least, most))| problem.add_column(fleet.fixed_cost, least..=most))
+            .collect();
+        self.add_year(&mut problem, &sizes, gift);
+        minimum(problem)
+    }
+
+    /// The choice of each row of the plan: the fleets, and the stores and links that may be built.
+    pub fn choices(&self) -> Vec<(&str, Range, Option<f64>, f64, f64)> {
+        let fleets = self
+            .fleets
+            .iter()
+            .map(|f| (&*f.name, f.continuous_range(), f.unit_mw, f.existing_mw, f.fixed_cost));
+        let stores = self.stores.iter().map(|store| (&*store.name, store.build));
+        let others = stores.chain(self.links.iter().map(|link| (&*link.name, link.build)));
+        let others = others.filter_map(|(name, build)| {
+            build.map(|Build { limit_mw, unit_mw, fixed_cost }| {
+                (name, (0.0, limit_mw), unit_mw, 0.0, fixed_cost)
+            })
+        });
+        fleets.chain(others).collect()
+    }
+
+    /// The least expected cost over its weather years, as one programme.
+    pub fn least_expected_cost(&self, freedom: Freedom) -> f64 {
+        let mut problem = RowProblem::default();
+        let sizes = self.choices().into_iter().map(
+            |(name, (least, most), unit_mw, existing_mw, fixed_cost)| {
+                let (least, most) = if let Freedom::At(mw) = freedom {
+                    (mw(name), mw(name))
+                } else {
+                    (least, most)
+                };
+                let size = problem.add_column(fixed_cost, least..=most);
+                if let (Some(unit_mw), Freedom::Whole | Freedom::Hull) = (unit_mw, freedom) {
+                    let [fewest, most] = [least, most]
+                        .map(|mw| ((mw - existing_mw) / unit_mw * (1.0 + 1e-9)).trunc());
+                    let lumps = problem.add_column_with_integrality(
+                        0.0,
+                        fewest..=most,
+                        matches!(freedom, Freedom::Whole),
+                    );
+                    problem.add_row(existing_mw..=existing_mw, [(size, 1.0), (lumps, -unit_mw)]);
+                }
+                size
+            },
+        );
+        let sizes: Vec<Col> = sizes.collect();
+        for y in 0..self.probabilities.len().max(1) {
+            let mut year = self.year(y);
+            year.weight
+                .iter_mut()
+                .for_each(|weight| *weight *= self.probabilities.get(y).unwrap_or(&1.0));
+            year.add_year(&mut problem, &sizes, None);
+        }
+        minimum(problem)
+    }
+
+    /// Adds the operation of a plan whose capacities are the columns `sizes`.
+    fn add_year(&self, problem: &mut RowProblem, sizes: &[Col], gift: Option<(usize, usize, f64)>) {
+        let (periods, mut sizes) = (self.hours.len(), sizes.iter().copied());
         let mut supply = vec![vec![Vec::new(); periods]; self.demand_mw.len()];
         let no_prices = vec![0.0; periods];
-        for (fleet, &range) in self.fleets.iter().zip(ranges) {
-            self.add_fleet(&mut problem, fleet, range, (&no_prices, 0.0), &mut supply[fleet.zone]);
+        for (fleet, size) in self.fleets.iter().zip(&mut sizes) {
+            self.add_fleet(problem, fleet, size, &no_prices, &mut supply[fleet.zone]);
         }
         for store in &self.stores {
-            self.add_store(&mut problem, store, &no_prices, &mut supply[store.zone]);
+            let size = store.build.and_then(|_| sizes.next());
+            self.add_store(problem, store, size, &no_prices, &mut supply[store.zone]);
         }
         for link in &self.links {
+            let size = link.build.and_then(|_| sizes.next());
             for (from, to, most) in
                 [(link.from, link.to, &link.forward_mw), (link.to, link.from, &link.backward_mw)]
             {
                 for t in 0..periods {
                     let flow =
-                        problem.add_column(self.yearly_hours(t) * link.hurdle_cost, 0.0..=most[t]);
+                        limited(problem, self.yearly_hours(t) * link.hurdle_cost, most[t], size);
                     supply[from][t].push((flow, -1.0));
                     supply[to][t].push((flow, 1.0));
                 }
@@ -108,29 +191,24 @@ impl System {
                 problem.add_row(demand_mw - gift_mw.., terms);
             }
         }
-        minimum(problem)
     }
 
     /// The best profit of a fleet, tried at each of its choices.
     pub fn fleet_profit(&self, fleet: &Fleet, prices: &[f64], capacity_price: f64) -> f64 {
-        let profit = |range| {
+        let profit = |(least, most)| {
             let mut problem = RowProblem::default();
-            self.add_fleet(
-                &mut problem,
-                fleet,
-                range,
-                (prices, capacity_price),
-                &mut vec![Vec::new(); prices.len()],
-            );
+            let size = problem
+                .add_column(fleet.fixed_cost - capacity_price * fleet.credit(), least..=most);
+            self.add_fleet(&mut problem, fleet, size, prices, &mut vec![Vec::new(); prices.len()]);
             -minimum(problem)
         };
         fleet.choices().into_iter().map(profit).fold(f64::MIN, f64::max)
     }
 
-    /// The best profit of a store.
+    /// The best profit of a store, or of one MW of a candidate.
     pub fn store_profit(&self, store: &Store, prices: &[f64]) -> f64 {
         let mut problem = RowProblem::default();
-        self.add_store(&mut problem, store, prices, &mut vec![Vec::new(); prices.len()]);
+        self.add_store(&mut problem, store, None, prices, &mut vec![Vec::new(); prices.len()]);
         -minimum(problem)
     }
 
@@ -138,12 +216,10 @@ impl System {
         &self,
         problem: &mut RowProblem,
         fleet: &Fleet,
-        (least, most): Range,
-        (prices, capacity_price): (&[f64], f64),
+        capacity: Col,
+        prices: &[f64],
         supply: &mut Supply,
     ) {
-        let capacity =
-            problem.add_column(fleet.fixed_cost - capacity_price * fleet.credit(), least..=most);
         for (t, supply) in supply.iter_mut().enumerate() {
             let output = problem.add_column(
                 self.yearly_hours(t) * (fleet.cost[t] - prices[t]),
@@ -158,20 +234,21 @@ impl System {
         &self,
         problem: &mut RowProblem,
         store: &Store,
+        size: Option<Col>,
         prices: &[f64],
         supply: &mut Supply,
     ) {
         let (least, most) =
-            store.ends.map_or((0.0, store.energy_mwh), |(initial, _)| (initial, initial));
+            store.ends.map_or((0.0, f64::INFINITY), |(initial, _)| (initial, initial));
         let first = problem.add_column(0.0, least..=most);
         let (mut level, mut drawn) = (first, Vec::new());
         for (t, supply) in supply.iter_mut().enumerate() {
             let (hours, worth) = (self.hours[t], self.yearly_hours(t) * prices[t]);
-            let charge = problem.add_column(worth, 0.0..=store.charge_mw[t]);
-            let discharge = problem.add_column(-worth, 0.0..=store.discharge_mw[t]);
+            let charge = limited(problem, worth, store.charge_mw[t], size);
+            let discharge = limited(problem, -worth, store.discharge_mw[t], size);
             let spill = problem
                 .add_column(self.yearly_hours(t) * store.spill_cost, 0.0..=store.inflow_mw[t]);
-            let next = problem.add_column(0.0, 0.0..=store.energy_mwh);
+            let next = limited(problem, 0.0, store.energy_mwh, size);
             let released = [(charge, -hours * store.efficiency), (discharge, hours)];
             let inflow_mwh = hours * store.inflow_mw[t];
             let terms = [(next, 1.0), (level, -1.0), (spill, hours)].into_iter().chain(released);

@@ -10,7 +10,7 @@ use crate::case::{Lookup, all_near, within};
 use crate::oracle::{Range, combinations};
 use crate::random_system::{Fleet, System};
 
-const MONEY: f64 = 1e-4;
+pub const MONEY: f64 = 1e-4;
 
 /// Checks `property` for each seed, and names the seeds at which it fails.
 pub fn for_each_seed(usual_count: u64, property: impl Fn(u64)) {
@@ -56,47 +56,45 @@ fn the_plan_is_the_best_of_all_plans() {
     });
 }
 
-#[test]
-fn the_identities_hold() {
-    for_random_runs(|system, run| {
-        let hull_cost = run.convex_hull_cost.unwrap();
-        assert!(
-            [run.continuous_cost.unwrap(), hull_cost, run.lower_bound, run.total_cost].is_sorted()
-        );
-        within(run.loc(Scheme::ConvexHull), run.total_cost - hull_cost, MONEY);
-        assert!(run.loc(Scheme::ConvexHull) <= run.loc(Scheme::Marginal) + MONEY);
-        assert!(run.loc(Scheme::CapacityMarket) <= run.loc(Scheme::Marginal) + MONEY);
-        for settlement in &run.settlements {
+/// Asserts what holds of every run.
+pub fn identities(system: &System, run: &Run) {
+    let hull_cost = run.convex_hull_cost.unwrap();
+    assert!([run.continuous_cost.unwrap(), hull_cost, run.lower_bound, run.total_cost].is_sorted());
+    within(run.loc(Scheme::ConvexHull), run.total_cost - hull_cost, MONEY);
+    assert!(run.loc(Scheme::ConvexHull) <= run.loc(Scheme::Marginal) + MONEY);
+    assert!(run.loc(Scheme::CapacityMarket) <= run.loc(Scheme::Marginal) + MONEY);
+    for settlement in &run.settlements {
+        within(settlement.accounts.iter().map(|account| account.energy_revenue).sum(), 0.0, MONEY);
+        for account in &settlement.accounts {
+            let lost = account.lost;
+            within(lost.loc, account.best_profit - account.profit, MONEY);
+            within(lost.loc, lost.revenue_shortfall + lost.foregone_opportunity, MONEY);
             within(
-                settlement.accounts.iter().map(|account| account.energy_revenue).sum(),
-                0.0,
+                (-account.profit).max(0.0),
+                lost.revenue_shortfall + lost.unavoidable_loss,
                 MONEY,
             );
-            for account in &settlement.accounts {
-                let lost = account.lost;
-                within(lost.loc, account.best_profit - account.profit, MONEY);
-                within(lost.loc, lost.revenue_shortfall + lost.foregone_opportunity, MONEY);
-                within(
-                    (-account.profit).max(0.0),
-                    lost.revenue_shortfall + lost.unavoidable_loss,
-                    MONEY,
-                );
-                assert!(
-                    lost.revenue_shortfall
-                        .min(lost.foregone_opportunity)
-                        .min(lost.unavoidable_loss)
-                        >= 0.0
-                );
-            }
+            assert!(
+                lost.revenue_shortfall.min(lost.foregone_opportunity).min(lost.unavoidable_loss)
+                    >= 0.0
+            );
         }
-        let has_lumps =
-            |name: &str| system.fleets.iter().any(|f| f.name == name && f.choices().len() > 1);
-        for account in run.accounts(&Scheme::Marginal).unwrap() {
-            if system.price_cap.is_none() && !has_lumps(&account.participant) {
-                within(account.lost.loc, 0.0, MONEY);
-            }
+    }
+    let has_lumps = |name: &str| {
+        system.choices().iter().any(|(row, (least, most), unit_mw, ..)| {
+            *row == name && unit_mw.is_some_and(|mw| most - least >= mw - 1e-9)
+        })
+    };
+    for account in run.accounts(&Scheme::Marginal).unwrap() {
+        if system.price_cap.is_none() && !has_lumps(&account.participant) {
+            within(account.lost.loc, 0.0, MONEY);
         }
-    });
+    }
+}
+
+#[test]
+fn the_identities_hold() {
+    for_random_runs(identities);
 }
 
 #[test]

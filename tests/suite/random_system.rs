@@ -26,6 +26,14 @@ pub struct Fleet {
     pub derating: f64,
 }
 
+/// The choice of a store or link whose limits are for one MW.
+#[derive(Clone, Copy, Debug)]
+pub struct Build {
+    pub limit_mw: f64,
+    pub unit_mw: Option<f64>,
+    pub fixed_cost: f64,
+}
+
 #[derive(Clone, Debug)]
 pub struct Store {
     pub name: String,
@@ -39,6 +47,9 @@ pub struct Store {
     pub tail_mwh: Option<f64>,
     pub inflow_mw: Vec<f64>,
     pub spill_cost: f64,
+    pub build: Option<Build>,
+    /// Zero outside the capacity market.
+    pub credit: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -49,6 +60,7 @@ pub struct Link {
     pub forward_mw: Vec<f64>,
     pub backward_mw: Vec<f64>,
     pub hurdle_cost: f64,
+    pub build: Option<Build>,
 }
 
 #[derive(Clone, Debug)]
@@ -62,6 +74,8 @@ pub struct System {
     pub links: Vec<Link>,
     pub price_cap: Option<f64>,
     pub capacity_cap: Option<f64>,
+    /// Of the weather years, if there are any. Every series then has their periods one after another.
+    pub probabilities: Vec<f64>,
 }
 
 struct Dice {
@@ -128,7 +142,17 @@ impl Dice {
             tail_mwh: ends.and(self.pick(&[None, Some(0.0), Some(8.0)])),
             inflow_mw: self.mostly_steady(&[0.0, 0.0, 5.0, 35.0]),
             spill_cost: self.pick(&[0.0, 0.0, 3.0]),
+            build: None,
+            credit: 0.0,
         }
+    }
+
+    fn build(&mut self) -> Option<Build> {
+        Some(Build {
+            limit_mw: self.pick(&[20.0, 35.0]),
+            unit_mw: self.pick(&[Some(10.0), Some(15.0), None]),
+            fixed_cost: self.pick(&[0.0, 5.0, 20.0, 60.0, 250.0]) * self.periods.div_ceil(4) as f64,
+        })
     }
 }
 
@@ -146,6 +170,7 @@ impl System {
             forward_mw: dice.mostly_steady(&[0.0, 10.0, 30.0]),
             backward_mw: dice.mostly_steady(&[0.0, 10.0, 30.0]),
             hurdle_cost: dice.pick(&[0.0, 0.0, 2.0]),
+            build: None,
         });
         let links = links.collect();
         let (fixed_fleets, stores) = (dice.below(3 * zones), dice.below(4));
@@ -162,7 +187,92 @@ impl System {
             links,
             price_cap: dice.pick(&[None, None, Some(300.0)]),
             capacity_cap: dice.pick(&[None, None, Some(100.0)]),
+            probabilities: Vec::new(),
         }
+    }
+
+    /// The system with stores and links that may be built, and some of its own stores in the market.
+    pub fn with_candidates(mut self, seed: u64) -> Self {
+        let (periods, zones) = (self.hours.len(), self.demand_mw.len());
+        let mut dice = Dice { random: ChaCha8Rng::seed_from_u64(seed ^ 0xC0FFEE), periods };
+        self.stores.iter_mut().for_each(|store| store.credit = dice.pick(&[0.0, 0.5]));
+        for index in 0..1 + dice.below(2) {
+            self.stores.push(Store {
+                name: format!("new store {index}"),
+                zone: dice.below(zones),
+                discharge_mw: vec![1.0; periods],
+                charge_mw: vec![dice.pick(&[1.0, 1.0, 0.5]); periods],
+                energy_mwh: dice.pick(&[1.0, 2.0, 6.0]),
+                efficiency: dice.pick(&[1.0, 0.9, 0.6]),
+                ends: None,
+                tail_mwh: None,
+                inflow_mw: vec![0.0; periods],
+                spill_cost: 0.0,
+                build: dice.build(),
+                credit: dice.pick(&[1.0, 0.6, 0.0]),
+            });
+        }
+        for to in 1..zones {
+            self.links.push(Link {
+                name: format!("new link {to}"),
+                from: dice.below(to),
+                to,
+                forward_mw: dice.mostly_steady(&[1.0, 1.0, 0.5]),
+                backward_mw: dice.mostly_steady(&[1.0, 1.0, 0.0]),
+                hurdle_cost: dice.pick(&[0.0, 0.0, 2.0]),
+                build: dice.build(),
+            });
+        }
+        self
+    }
+
+    fn series_mut(&mut self) -> Vec<&mut Vec<f64>> {
+        let fleets = self
+            .fleets
+            .iter_mut()
+            .flat_map(|f| [&mut f.cost, &mut f.availability, &mut f.must_run_mw]);
+        let stores = self
+            .stores
+            .iter_mut()
+            .flat_map(|s| [&mut s.discharge_mw, &mut s.charge_mw, &mut s.inflow_mw]);
+        let links =
+            self.links.iter_mut().flat_map(|link| [&mut link.forward_mw, &mut link.backward_mw]);
+        self.demand_mw.iter_mut().chain(fleets).chain(stores).chain(links).collect()
+    }
+
+    /// The system with weather years of these `probabilities`. The first is the system as it was.
+    pub fn with_weather(mut self, seed: u64, probabilities: &[f64]) -> Self {
+        let periods = self.hours.len();
+        let mut dice = Dice { random: ChaCha8Rng::seed_from_u64(seed ^ 0xBEEF), periods };
+        for year in 1..probabilities.len() {
+            let shift = dice.below(periods);
+            for series in self.series_mut() {
+                series.extend_from_within(..periods);
+                series[year * periods..].rotate_left(shift);
+            }
+            let must_run = self.fleets.iter_mut().map(|fleet| &mut fleet.must_run_mw);
+            for (series, factors) in self
+                .demand_mw
+                .iter_mut()
+                .map(|mw| (mw, [0.6, 1.3]))
+                .chain(must_run.map(|mw| (mw, [0.0, 1.0])))
+            {
+                let factor = dice.pick(&factors);
+                series[year * periods..].iter_mut().for_each(|mw| *mw *= factor);
+            }
+        }
+        Self { probabilities: probabilities.into(), ..self }
+    }
+
+    /// One of its weather years.
+    pub fn year(&self, year: usize) -> Self {
+        let (mut system, periods) =
+            (Self { probabilities: Vec::new(), ..self.clone() }, self.hours.len());
+        system
+            .series_mut()
+            .into_iter()
+            .for_each(|series| *series = series[year * periods..][..periods].into());
+        system
     }
 
     /// The system made awkward in ways that `seed` picks: islands, no demand, tiny or huge numbers.
@@ -225,14 +335,40 @@ impl System {
             .enumerate()
             .map(|(z, mw)| format!("z{z},{},{}", cell(mw), LOST_LOAD[z]));
         let zones = table("zone,demand_mw,value_of_lost_load", zones.collect());
-        let links = self.links.iter().map(|link| {
-            let (forward, backward) = (cell(&link.forward_mw), cell(&link.backward_mw));
-            format!(
-                "{},z{},z{},{forward},{backward},{}",
-                link.name, link.from, link.to, link.hurdle_cost
-            )
+        let building = |build: Build| {
+            format!("{},{},{}", build.limit_mw, optional(build.unit_mw), build.fixed_cost)
+        };
+        let (mut links, mut new_links) = (Vec::new(), Vec::new());
+        for Link { name, from, to, forward_mw, backward_mw, hurdle_cost, build } in &self.links {
+            let row = format!(
+                "{name},z{from},z{to},{},{},{hurdle_cost}",
+                cell(forward_mw),
+                cell(backward_mw)
+            );
+            match build {
+                Some(build) => new_links.push(format!("{row},{}", building(*build))),
+                None => links.push(row),
+            }
+        }
+        let links = table("link,from,to,forward_mw,backward_mw,hurdle_cost", links);
+        let new_links = table(
+            "link,from,to,forward_share,backward_share,hurdle_cost,max_build_mw,unit_mw,fixed_cost",
+            new_links,
+        );
+        let market = |store: &Store| format!("{},{}", store.credit > 0.0, store.credit);
+        let new_stores = self.stores.iter().filter_map(|store| {
+            let Store { name, zone, energy_mwh, efficiency, charge_mw, build, .. } = store;
+            Some(format!(
+                "{name},z{zone},{energy_mwh},{efficiency},{},{},{}",
+                charge_mw[0],
+                building((*build)?),
+                market(store)
+            ))
         });
-        let links = table("link,from,to,forward_mw,backward_mw,hurdle_cost", links.collect());
+        let new_stores = table(
+            "storage,zone,duration_hours,efficiency,charge_ratio,max_build_mw,unit_mw,fixed_cost,capacity_market,derating",
+            new_stores.collect(),
+        );
         let (mut plants, mut candidates) = (Vec::new(), Vec::new());
         for fleet in &self.fleets {
             let Fleet {
@@ -250,7 +386,7 @@ impl System {
             }
         }
         let common = "plant,zone,unit_mw,fixed_cost,marginal_cost,availability,forced_outage_rate,repair_hours,capacity_market,derating";
-        let stores = self.stores.iter().map(|store| {
+        let stores = self.stores.iter().filter(|store| store.build.is_none()).map(|store| {
             let Store { name, zone, energy_mwh, efficiency, spill_cost, .. } = store;
             let powers = [&store.discharge_mw, &store.charge_mw, &store.inflow_mw]
                 .map(|mw| cell(mw))
@@ -258,12 +394,13 @@ impl System {
             let levels =
                 [store.ends.map(|ends| ends.0), store.ends.map(|ends| ends.1), store.tail_mwh];
             format!(
-                "{name},z{zone},{energy_mwh},{efficiency},{spill_cost},{powers},{}",
-                levels.map(optional).join(",")
+                "{name},z{zone},{energy_mwh},{efficiency},{spill_cost},{powers},{},{}",
+                levels.map(optional).join(","),
+                market(store)
             )
         });
         let stores = table(
-            "storage,zone,energy_mwh,efficiency,spill_cost,discharge_mw,charge_mw,inflow_mw,initial_mwh,final_mwh,tail_initial_mwh",
+            "storage,zone,energy_mwh,efficiency,spill_cost,discharge_mw,charge_mw,inflow_mw,initial_mwh,final_mwh,tail_initial_mwh,capacity_market,derating",
             stores.collect(),
         );
         let by_period = |header: String, columns: &[Vec<f64>]| {
@@ -275,8 +412,24 @@ impl System {
         let cap =
             |cap: Option<f64>| cap.map(|cap| format!("price_cap = {cap}")).unwrap_or_default();
         let market = "[capacity_market]\ntarget_factors = [0.5, 0.9, 1.0, 1.2, 2.0]";
-        Case::new("")
-            .settings(&format!("{}\n{market}\n{}", cap(self.price_cap), cap(self.capacity_cap)))
+        let years = self
+            .probabilities
+            .iter()
+            .enumerate()
+            .map(|(y, probability)| format!("\ny{y} = {probability}"));
+        let years = if self.probabilities.is_empty() {
+            String::new()
+        } else {
+            format!("[probabilities]{}", years.collect::<String>())
+        };
+        let case = Case::new("")
+            .settings(&format!(
+                "{}\n{market}\n{}\n{years}",
+                cap(self.price_cap),
+                cap(self.capacity_cap)
+            ))
+            .table("storage_candidates", &new_stores)
+            .table("link_candidates", &new_links)
             .table("zones", &zones)
             .table("links", &links)
             .table(
@@ -288,10 +441,16 @@ impl System {
             .table(
                 "periods",
                 &by_period(",hours,weight".into(), &[self.hours.clone(), self.weight.clone()]),
+            );
+        (0..self.probabilities.len().max(1)).fold(case, |case, y| {
+            let folder =
+                if self.probabilities.is_empty() { String::new() } else { format!("y{y}/") };
+            let own: Vec<Vec<f64>> =
+                series.iter().map(|all| all[y * self.hours.len()..].into()).collect();
+            case.table(
+                &format!("series/{folder}all"),
+                &by_period((0..own.len()).map(|s| format!(",s{s}")).collect(), &own),
             )
-            .table(
-                "series/all",
-                &by_period((0..series.len()).map(|s| format!(",s{s}")).collect(), &series),
-            )
+        })
     }
 }

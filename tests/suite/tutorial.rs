@@ -27,4 +27,6 @@ fn follow(page: &str) -> usize {
 fn the_pages_show_what_their_files_give() {
     assert_eq!(follow(include_str!("../../docs/tutorial.md")), 2);
     assert_eq!(follow(include_str!("../../docs/capacity-market.md")), 1);
+    assert_eq!(follow(include_str!("../../docs/stochastic.md")), 1);
+    assert_eq!(follow(include_str!("../../docs/scenarios.md")), 1);
 }

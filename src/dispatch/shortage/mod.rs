@@ -56,6 +56,7 @@ pub fn allocate(claims: &[Claim], corridors: &[Corridor]) -> Vec<f64> {
 
 /// Moves the lost load of a least-cost dispatch to where the rule puts it. Only flows change with it.
 pub fn share(system: &System, dispatch: &mut Dispatch) {
+    let system = &system.built(&dispatch.capacity_mw);
     let is_short = |&t: &usize| dispatch.zones.iter().any(|zone| zone.unserved_mw[t] > DUST_MW);
     let periods = (0..system.periods.count()).into_par_iter().filter(is_short);
     let changes: Vec<_> = periods.filter_map(|t| Some((t, shared(system, dispatch, t)?))).collect();

@@ -34,7 +34,7 @@ const ALL: [(Approximation, &str, &str); 9] = [
     (
         Expansion,
         "expansion",
-        "fixes lines, links and storage, at no cost, at their solved size or else their \
+        "fixes those that cannot be candidates, at no cost, at their solved size or else their \
          present or least one",
     ),
     (Commitment, "commitment", "lets output change freely, from zero if the unit is committable"),

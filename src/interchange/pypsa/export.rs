@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::writer::{Value, Writer, guarded, text};
 use crate::interchange::new_files;
 use crate::interchange::tables::{Rows, csv, maybe};
-use crate::system::{Boundary, Link, Plant, PlantKind, Profile, Store, System, Zone};
+use crate::system::{Boundary, Capacity, Choice, Link, Plant, Profile, Store, System, Zone};
 use crate::{Error, Study};
 
 impl Study {
@@ -15,9 +15,22 @@ impl Study {
     /// itself, or one within it for each of several weather years.
     ///
     /// # Errors
-    /// [`Error::Usage`] if a file is there with other contents, and [`Error::Write`].
+    /// [`Error::Usage`] if a file is there with other contents or PyPSA cannot hold a
+    /// candidate link, and [`Error::Write`].
     pub fn export_pypsa(&self, folder: impl AsRef<Path>) -> Result<Vec<PathBuf>, Error> {
         let (systems, mut folders) = (&self.input.systems, Vec::new());
+        for (.., link) in systems.iter().flat_map(System::links) {
+            if link.capacity.is_candidate()
+                && link.hurdle_cost > 0.0
+                && link.backward_mw.max() > 0.0
+            {
+                return Err(Error::Usage(format!(
+                    "PyPSA cannot charge a hurdle cost both ways on a link that it builds, as {} \
+                     would need; set that to 0",
+                    crate::input::quoted(&link.name)
+                )));
+            }
+        }
         for system in systems {
             let year = system.weather_year.as_ref().filter(|_| systems.len() > 1);
             let folder = year.map_or(folder.as_ref().into(), |year| {
@@ -93,7 +106,7 @@ impl Writer<'_> {
     /// What may retire is a generator of its own, since PyPSA counts lumps from zero.
     fn plant(&mut self, plant: &Plant) {
         let (name, range, periods) =
-            (guarded(&plant.name), plant.capacity_range(), self.system.periods.count());
+            (guarded(&plant.name), plant.capacity.range(), self.system.periods.count());
         let bus = guarded(&self.system.network[plant.zone].name);
         let part = |least_mw: f64, most_mw: f64, limit_mw: Option<f64>| {
             let mut attributes = vec![
@@ -107,14 +120,14 @@ impl Writer<'_> {
                         1.0,
                     ),
                 ),
-                ("firmcap_unit_mw", text(maybe(plant.unit_mw))),
+                ("firmcap_unit_mw", text(maybe(plant.capacity.unit_mw))),
                 ("firmcap_forced_outage_rate", text(plant.forced_outage_rate)),
                 ("firmcap_repair_hours", text(maybe(plant.repair_hours))),
-                ("firmcap_capacity_market", text(u8::from(plant.eligible))),
-                ("firmcap_derating", text(plant.derating)),
+                ("firmcap_emission_rate", text(plant.emission_rate)),
                 ("firmcap_limit_mw", text(maybe(limit_mw))),
             ];
-            attributes.extend(match limit_mw.is_some() || plant.fixed_cost > 0.0 {
+            attributes.extend(in_market(&plant.capacity));
+            attributes.extend(match limit_mw.is_some() || plant.capacity.fixed_cost > 0.0 {
                 false => vec![("p_nom", text(least_mw))],
                 true => vec![
                     ("p_nom_extendable", text("True")),
@@ -122,15 +135,15 @@ impl Writer<'_> {
                     ("p_nom_max", text(most_mw)),
                     (
                         "p_nom_mod",
-                        text(plant.unit_mw.filter(|_| limit_mw.is_some()).unwrap_or(0.0)),
+                        text(plant.capacity.unit_mw.filter(|_| limit_mw.is_some()).unwrap_or(0.0)),
                     ),
-                    ("capital_cost", text(plant.fixed_cost)),
+                    ("capital_cost", text(plant.capacity.fixed_cost)),
                 ],
             });
             attributes
         };
-        match plant.kind {
-            PlantKind::Candidate { max_build_mw } => {
+        match plant.capacity.choice {
+            Choice::Candidate { max_build_mw } => {
                 let role = [("firmcap_role", text("candidate"))];
                 self.add(
                     "generators",
@@ -138,7 +151,7 @@ impl Writer<'_> {
                     part(0.0, range.most_mw, Some(max_build_mw)).into_iter().chain(role).collect(),
                 );
             }
-            PlantKind::Existing { room_mw } => {
+            Choice::Existing { room_mw } => {
                 let must_run = [(
                     "p_min_pu",
                     Value::Share(
@@ -155,7 +168,7 @@ impl Writer<'_> {
                         .collect(),
                 );
                 if room_mw > 0.0 {
-                    let lumps_mw = plant.unit_mw.map_or(room_mw, |unit| {
+                    let lumps_mw = plant.capacity.unit_mw.map_or(room_mw, |unit| {
                         ((range.most_mw - range.least_mw) / unit).round() * unit
                     });
                     self.add_for(
@@ -169,12 +182,25 @@ impl Writer<'_> {
         }
     }
 
-    /// A link of PyPSA is paid for flowing backward, so each direction is one of its own.
+    /// A link of PyPSA is paid for flowing backward, so each direction of a given link is one of its
+    /// own. Those of a candidate share a capacity.
     fn link(&mut self, [from, to]: [&str; 2], link: &Link) {
         let outages = [
             ("firmcap_forced_outage_rate", text(link.forced_outage_rate)),
             ("firmcap_repair_hours", text(maybe(link.repair_hours))),
         ];
+        if link.capacity.is_candidate() {
+            let attributes = [
+                ("bus0", text(from)),
+                ("bus1", text(to)),
+                ("marginal_cost", text(link.hurdle_cost)),
+                ("p_max_pu", Value::Share(link.forward_mw.clone(), 1.0)),
+                ("p_min_pu", Value::Share(link.backward_mw.map(|share| 0.0 - share), 1.0)),
+            ];
+            let attributes =
+                attributes.into_iter().chain(extendable(&link.capacity)).chain(outages);
+            return self.add("links", &guarded(&link.name), attributes.collect());
+        }
         let way =
             |from, to, most_mw| one_way(from, to, most_mw, ("marginal_cost", link.hurdle_cost));
         self.add(
@@ -185,9 +211,25 @@ impl Writer<'_> {
         self.add_for("links", &guarded(&link.name), "back", way(to, from, &link.backward_mw));
     }
 
-    /// A storage unit has no least final level, so a store stands on a bus of its own.
+    /// A storage unit has no least final level, so a given store stands on a bus of its own.
     fn store(&mut self, store: &Store) {
         let (name, zone) = (guarded(&store.name), guarded(&self.system.network[store.zone].name));
+        if store.capacity.is_candidate() {
+            let attributes = [
+                ("bus", text(&zone)),
+                ("carrier", text(guarded(&store.technology))),
+                ("max_hours", text(store.energy_mwh)),
+                ("p_min_pu", text(-store.charge_mw.max())),
+                ("efficiency_store", text(store.efficiency)),
+                ("cyclic_state_of_charge", text("True")),
+            ];
+            let attributes = attributes.into_iter().chain(extendable(&store.capacity));
+            return self.add(
+                "storage_units",
+                &name,
+                attributes.chain(in_market(&store.capacity)).collect(),
+            );
+        }
         let bus = self.add_for("buses", &name, "store", Vec::new());
         let mut attributes = vec![
             ("bus", text(&bus)),
@@ -195,6 +237,7 @@ impl Writer<'_> {
             ("e_nom", text(store.energy_mwh)),
             ("firmcap_role", text("store")),
         ];
+        attributes.extend(in_market(&store.capacity));
         attributes.extend(match store.boundary {
             Boundary::Cyclic => vec![("e_cyclic", text("True"))],
             Boundary::Given { initial_mwh, tail_initial_mwh, .. } => {
@@ -258,6 +301,24 @@ impl Writer<'_> {
     }
 }
 
+fn in_market(capacity: &Capacity) -> [(&'static str, Value); 2] {
+    [
+        ("firmcap_capacity_market", text(u8::from(capacity.eligible))),
+        ("firmcap_derating", text(capacity.derating)),
+    ]
+}
+
+/// The attributes of a store or link that may be built.
+fn extendable(capacity: &Capacity) -> [(&'static str, Value); 5] {
+    [
+        ("p_nom_extendable", text("True")),
+        ("p_nom_max", text(capacity.range().most_mw)),
+        ("p_nom_mod", text(capacity.unit_mw.unwrap_or(0.0))),
+        ("capital_cost", text(capacity.fixed_cost)),
+        ("firmcap_limit_mw", text(capacity.continuous_range().most_mw)),
+    ]
+}
+
 fn one_way(
     from: &str,
     to: &str,
@@ -278,7 +339,7 @@ fn tables(system: &System, name: &str) -> impl Iterator<Item = (String, Rows)> {
     let mut writer = Writer::new(system);
     let periods = &system.periods;
     let supply_mw =
-        system.plants.iter().map(|plant| plant.capacity_range().most_mw * plant.availability.max());
+        system.plants.iter().map(|plant| plant.capacity.range().most_mw * plant.availability.max());
     let surplus_mw = system
         .zones()
         .map(|(_, zone)| (0..periods.count()).map(|t| -zone.demand_mw.at(t)).fold(0.0, f64::max));

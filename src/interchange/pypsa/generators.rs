@@ -3,20 +3,14 @@
 use std::collections::{HashMap, HashSet};
 
 use super::approximations::Approximation::{Components, Costs, SetPoints, Surplus};
+use super::expansion::{self, ample_mw, unfloored};
 use super::network::{BOUNDLESS, Component};
 use super::system::Draft;
-use crate::system::{Plant, PlantKind, Profile};
+use crate::system::{Capacity, Choice, Plant, Profile};
 use crate::tolerance::{DUST_MW, WHOLE_LUMP, rounded};
 
 pub fn add(draft: &mut Draft) {
     let network = draft.network;
-    let peak_mw: f64 = draft.system.zones().map(|(_, zone)| zone.demand_mw.max().abs()).sum();
-    // A study needs a limit where PyPSA has none.
-    let ample_mw = |plant: &Plant| {
-        let share = (0..network.periods()).map(|t| plant.availability.at(t)).sum::<f64>()
-            / network.periods() as f64;
-        10f64.powf((100.0 * peak_mw.max(1.0) / share.min(1.0)).log10().ceil()).min(BOUNDLESS)
-    };
     let mut retirable: HashMap<&str, Component> = network
         .all("generators")
         .filter(|each| each.role() == "retirable")
@@ -41,16 +35,17 @@ pub fn add(draft: &mut Draft) {
         // The part that may retire joins its plant again, unless one of the two has been changed.
         let is_alike = |part: &Component| {
             let (other, _) = existing(part, zone);
-            (part.text("bus"), other.existing_mw, other.fixed_cost)
-                == (each.text("bus"), 0.0, plant.fixed_cost)
+            (part.text("bus"), other.capacity.existing_mw, other.capacity.fixed_cost)
+                == (each.text("bus"), 0.0, plant.capacity.fixed_cost)
                 && (&other.marginal_cost, &other.availability)
                     == (&plant.marginal_cost, &plant.availability)
         };
         if let Some(part) = retirable.remove(each.key()).filter(is_alike) {
             let room_mw = part.number("p_nom_max", 0.0);
-            (plant.unit_mw, plant.existing_mw) =
-                (lump(&part), rounded(plant.existing_mw + room_mw));
-            plant.kind = PlantKind::Existing { room_mw: unfloored(&part, room_mw) };
+            (plant.capacity.unit_mw, plant.capacity.existing_mw) =
+                (lump(&part), rounded(plant.capacity.existing_mw + room_mw));
+            plant.capacity.choice =
+                Choice::Existing { room_mw: unfloored(&part, lump(&part), room_mw) };
             merged.insert(part.key());
         }
         let grows = most_mw > each.number("p_nom_min", 0.0).max(0.0)
@@ -64,44 +59,41 @@ pub fn add(draft: &mut Draft) {
             each.differs(SetPoints, "p_min_pu", "is extendable, and has a least output");
         }
         let max_build_mw = if most_mw.is_finite() {
-            unfloored(&each, (most_mw - plant.existing_mw).max(0.0))
+            unfloored(&each, lump(&each), (most_mw - plant.capacity.existing_mw).max(0.0))
         } else {
-            ample_mw(&plant)
+            let shares = plant.availability.values();
+            ample_mw(draft, shares.iter().sum::<f64>() / shares.len() as f64)
         };
-        let name = if plant.existing_mw > 0.0 {
+        let name = if plant.capacity.existing_mw > 0.0 {
             format!("{} (more)", plant.name)
         } else {
             plant.name.clone()
         };
         let new = Plant {
             name,
-            kind: PlantKind::Candidate { max_build_mw },
-            existing_mw: 0.0,
-            unit_mw: lump(&each),
+            capacity: Capacity {
+                choice: Choice::Candidate { max_build_mw },
+                existing_mw: 0.0,
+                unit_mw: lump(&each),
+                ..plant.capacity
+            },
             must_run_mw: Profile::Constant(0.0),
             ..plant.clone()
         };
         plants.extend(
-            (plant.existing_mw > 0.0).then_some((each, plant)).into_iter().chain([(each, new)]),
+            (plant.capacity.existing_mw > 0.0)
+                .then_some((each, plant))
+                .into_iter()
+                .chain([(each, new)]),
         );
     }
     surplus(draft, &plants);
-    plants.sort_by_key(|(_, plant)| matches!(plant.kind, PlantKind::Candidate { .. }));
+    plants.sort_by_key(|(_, plant)| plant.capacity.is_candidate());
     draft.system.plants = plants.into_iter().map(|(_, plant)| plant).collect();
 }
 
 fn lump(each: &Component) -> Option<f64> {
     each.optional("p_nom_mod").filter(|mw| *mw > 0.0)
-}
-
-/// The limit that an exported study had before it was floored to `mw`, if it still floors to that.
-fn unfloored(each: &Component, mw: f64) -> f64 {
-    let fits = |limit_mw: &f64| {
-        lump(each).is_some_and(|unit| {
-            ((limit_mw / unit + WHOLE_LUMP).floor() * unit - mw).abs() <= DUST_MW
-        })
-    };
-    each.optional("firmcap_limit_mw").filter(fits).unwrap_or(mw)
 }
 
 /// The capacity that the generator must have, as a plant, and the most that it may have.
@@ -112,25 +104,26 @@ fn existing(each: &Component, zone: crate::system::ZoneId) -> (Plant, f64) {
     let least_mw = lump(each)
         .filter(|_| is_extendable)
         .map_or(least_mw, |unit| (least_mw / unit - WHOLE_LUMP).ceil().max(0.0) * unit);
-    for (attribute, default) in [("overnight_cost", f64::NAN), ("fom_cost", 0.0)] {
-        if is_extendable && each.is_set(attribute, default) {
-            each.differs(Costs, attribute, &format!("sets {attribute} beside capital_cost"));
-        }
+    if is_extendable {
+        expansion::note_other_costs(each);
     }
     if each.profile("p_min_pu", 0.0, |share| -share).max() > 0.0 {
         each.differs(SetPoints, "p_min_pu", "can draw power");
     }
     let (outage_rate, is_committable) =
         (each.number("firmcap_forced_outage_rate", 0.0), each.number("committable", 0.0) != 0.0);
+    let capacity = Capacity {
+        unit_mw: each.optional("firmcap_unit_mw"),
+        // PyPSA counts no cost for capacity that is given.
+        fixed_cost: if is_extendable { each.number("capital_cost", 0.0) } else { 0.0 },
+        ..Capacity::given(least_mw)
+    };
     let plant = Plant {
         name: each.name(),
         zone,
         technology: each.unguarded(each.text("carrier")),
-        kind: PlantKind::Existing { room_mw: 0.0 },
-        existing_mw: least_mw,
-        unit_mw: each.optional("firmcap_unit_mw"),
-        // PyPSA counts no cost for capacity that is given.
-        fixed_cost: if is_extendable { each.number("capital_cost", 0.0) } else { 0.0 },
+        capacity: expansion::in_market(each, capacity, true),
+        emission_rate: each.number("firmcap_emission_rate", 0.0),
         marginal_cost: each.profile("marginal_cost", 0.0, |cost| cost),
         must_run_mw: each.profile("p_min_pu", 0.0, |share| {
             if is_committable { 0.0 } else { share.max(0.0) * least_mw }
@@ -140,8 +133,6 @@ fn existing(each: &Component, zone: crate::system::ZoneId) -> (Plant, f64) {
         }),
         forced_outage_rate: outage_rate,
         repair_hours: each.optional("firmcap_repair_hours"),
-        eligible: each.number("firmcap_capacity_market", 1.0) != 0.0,
-        derating: each.number("firmcap_derating", 1.0),
     };
     (plant, if is_extendable { each.number("p_nom_max", f64::INFINITY) } else { least_mw })
 }

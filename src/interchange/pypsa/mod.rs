@@ -2,6 +2,7 @@
 
 mod approximations;
 mod branches;
+mod expansion;
 mod export;
 mod generators;
 mod network;
@@ -81,9 +82,12 @@ impl Study {
         }
         let mut study: toml::Table =
             settings.as_deref().unwrap_or_default().parse().unwrap_or_default();
-        let stored = study
-            .remove("value_of_lost_load")
-            .and_then(|value| value.as_float().or(value.as_integer().map(|value| value as f64)));
+        let mut number = |key| {
+            study
+                .remove(key)
+                .and_then(|value| value.as_float().or(value.as_integer().map(|value| value as f64)))
+        };
+        let (stored, co2_price) = (number("value_of_lost_load"), number("co2_price"));
         let value = stored.or(options.value_of_lost_load).unwrap_or_else(|| prohibitive(&systems));
         let zones = systems.iter_mut().flat_map(|system| system.network.node_weights_mut());
         zones
@@ -94,6 +98,14 @@ impl Study {
             .filter(|_| stored.is_some())
             .unwrap_or(format!("format = 1\nvalue_of_lost_load = {value}\n"));
 
+        // An exported network has the price of CO2 in its marginal costs, and the study adds it again.
+        for plant in systems.iter_mut().flat_map(|system| &mut system.plants) {
+            let co2_cost = co2_price.unwrap_or(0.0) * plant.emission_rate;
+            if co2_cost != 0.0 {
+                plant.marginal_cost =
+                    plant.marginal_cost.map(|cost| crate::tolerance::rounded(cost - co2_cost));
+            }
+        }
         let mut files = input_files(&systems, value, network)?;
         files.iter_mut().for_each(|(path, _)| *path = Path::new("inputs").join(&name).join(&*path));
         let study_file = Path::new("models").join(format!("{name}.toml"));
@@ -155,9 +167,9 @@ fn prohibitive(systems: &[System]) -> f64 {
             .zip(&system.periods.weight)
             .map(|(h, w)| h * w)
             .fold(f64::INFINITY, f64::min);
-        system.plants.iter().map(move |plant| {
-            plant.marginal_cost.max()
-                + plant.fixed_cost * plant.unit_mw.unwrap_or(1.0) / least_hours
+        let running = system.plants.iter().map(|plant| plant.marginal_cost.max());
+        system.assets().zip(running.chain(std::iter::repeat(0.0))).map(move |(asset, running)| {
+            running + asset.capacity.fixed_cost * asset.capacity.step_mw() / least_hours
         })
     });
     10f64.powf((100.0 * costs.fold(1000.0, f64::max)).log10().ceil()).min(1e8)

@@ -4,9 +4,10 @@ use std::collections::HashMap;
 
 use super::approximations::Approximation::{Components, Costs, Losses, SetPoints, Surplus};
 use super::branches::forward_mw;
+use super::expansion;
 use super::network::Component;
 use super::system::Draft;
-use crate::system::{Boundary, Profile, Store};
+use crate::system::{Boundary, Capacity, Profile, Store};
 use crate::tolerance::{RESIDUAL, rounded};
 
 pub fn add(draft: &mut Draft) {
@@ -26,18 +27,34 @@ pub fn add(draft: &mut Draft) {
         } else if each.is_set("marginal_cost", 0.0) {
             each.differs(Costs, "marginal_cost", "has a cost of discharging");
         }
-        stores.extend(match each.role() {
+        let store = match each.role() {
             _ if is_a_unit => unit(draft, &each),
             "store" => exported(draft, &each, |role| helpers.get(&(each.key(), role))),
             _ => bare(draft, &each),
-        });
+        };
+        stores.extend(store.map(|store| {
+            let is_candidate = store.capacity.is_candidate();
+            let capacity = if is_candidate {
+                store.capacity
+            } else {
+                Capacity::given(store.discharge_mw.max())
+            };
+            Store { capacity: expansion::in_market(&each, capacity, is_candidate), ..store }
+        }));
     }
+    stores.sort_by_key(|store| store.capacity.is_candidate());
     draft.system.stores = stores;
 }
 
 /// A study counts a level as what it can deliver, so the loss on discharging moves to the way in.
 fn unit(draft: &Draft, each: &Component) -> Option<Store> {
-    let size_mw = each.given("p_nom");
+    let is_a_battery = each.number("cyclic_state_of_charge", 0.0) != 0.0
+        && !each.is_set("inflow", 0.0)
+        && !each.is_set("p_max_pu", 1.0)
+        && matches!(each.profile("p_min_pu", -1.0, |share| share), Profile::Constant(..0.0))
+        && each.number("max_hours", 1.0) * each.number("efficiency_store", 1.0) > 0.0;
+    let candidate = is_a_battery.then(|| expansion::candidate(draft, each, "p_nom")).flatten();
+    let size_mw = candidate.map_or_else(|| each.given("p_nom"), |_| 1.0);
     let [storing, dispatching] = ["efficiency_store", "efficiency_dispatch"]
         .map(|attribute| each.steady(attribute, 1.0, Losses));
     let spill_cost = each.steady("spill_cost", 0.0, Costs);
@@ -47,7 +64,8 @@ fn unit(draft: &Draft, each: &Component) -> Option<Store> {
     }
     let initial_mwh = rounded(each.number("state_of_charge_initial", 0.0) * dispatching);
     Some(Store {
-        name: each.name(),
+        name: candidate.map_or(each.name(), |_| expansion::unique(draft, each.name(), "storage")),
+        capacity: candidate.unwrap_or(Capacity::given(0.0)),
         zone: draft.zone(each, "bus")?,
         technology: each.unguarded(each.text("carrier")),
         discharge_mw: each.profile("p_max_pu", 1.0, |share| share * size_mw),
@@ -87,6 +105,7 @@ fn bare(draft: &Draft, each: &Component) -> Option<Store> {
         name: format!("{}{}", each.name(), if is_taken { " (store)" } else { "" }),
         zone: draft.zone(each, "bus")?,
         technology: each.unguarded(each.text("carrier")),
+        capacity: Capacity::given(0.0),
         discharge_mw: power_mw.clone(),
         charge_mw: power_mw,
         energy_mwh,
@@ -128,8 +147,9 @@ fn exported<'a>(
         name: each.name(),
         zone: draft.zone(discharge, "bus1")?,
         technology: each.unguarded(each.text("carrier")),
-        discharge_mw: forward_mw(discharge),
-        charge_mw: forward_mw(charge),
+        capacity: Capacity::given(0.0),
+        discharge_mw: forward_mw(discharge, discharge.given("p_nom")),
+        charge_mw: forward_mw(charge, charge.given("p_nom")),
         energy_mwh,
         efficiency: charge.steady("efficiency", 1.0, Losses),
         boundary: boundary(

@@ -73,6 +73,7 @@ pub fn read(
 fn system(network: &Network) -> System {
     let system = System {
         weather_year: None,
+        probability: 1.0,
         periods: periods(network),
         network: Default::default(),
         plants: Vec::new(),
@@ -113,8 +114,7 @@ fn system(network: &Network) -> System {
 }
 
 fn periods(network: &Network) -> Periods {
-    let mut periods =
-        Periods { labels: Vec::new(), starts: Vec::new(), hours: Vec::new(), weight: Vec::new() };
+    let mut periods = Periods::default();
     for snapshot in network.all("snapshots") {
         let both = snapshot.number("weightings", 1.0);
         let (objective, hours) =

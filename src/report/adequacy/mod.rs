@@ -72,6 +72,7 @@ impl Adequacy {
             "foresight": foresight,
             "settings": {
                 "weather_years": self.weather_years,
+                "probabilities": self.origin.probabilities,
                 "samples": self.options.most_samples(),
                 "precision": self.options.precision,
                 "seed": self.options.seed,

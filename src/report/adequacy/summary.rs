@@ -80,7 +80,9 @@ impl Adequacy {
         }
         let fleet = match self.plan.as_ref().map(|plan| plan.only_year.as_deref()) {
             None => "the existing fleet".into(),
-            Some(Some(year)) if !year.is_empty() => format!("the plan for {year}"),
+            Some(Some(year)) if !["", crate::system::ALL_WEATHER_YEARS].contains(&year) => {
+                format!("the plan for {year}")
+            }
             Some(None) if self.weather_years.len() > 1 => "each weather year's own plan".into(),
             Some(_) => "the plan".into(),
         };

@@ -22,10 +22,17 @@ pub fn add(scenarios: &[Scenario], f: &mut Document) {
             .filter(|key| base.grounds.get(*key) != other.grounds.get(*key) && !is_one_sided(key))
             .collect();
         differing.sort_by_key(|key| key.starts_with("series/"));
-        section.text(match listed(differing, 6) {
-            none if none.is_empty() => "They have the same inputs and settings.".into(),
-            some => format!("They differ in {some}."),
+        let described = [other, base]
+            .into_iter()
+            .filter(|each| !each.changes.is_empty() && base.changes != other.changes);
+        described.for_each(|each| {
+            _ = section.text(format!("{} changes {}.", each.name, each.changes.join("; ")))
         });
+        if !differing.is_empty() {
+            section.text(format!("They differ in {}.", listed(differing, 6)));
+        } else if base.changes == other.changes {
+            section.text("They have the same inputs and settings.");
+        }
         if base.currency == other.currency {
             cost(base, other, section);
         } else {
@@ -34,6 +41,8 @@ pub fn add(scenarios: &[Scenario], f: &mut Document) {
         for (measure, subject, what) in [
             ("built_mw", "", "What is built"),
             ("retired_mw", "", "What is retired"),
+            ("link_built_mw", "", "What is built of links"),
+            ("emissions_t", "", "What is emitted"),
             ("cleared_mw", "", "What is bought"),
             ("consumer_cost", "", "What consumers pay"),
             ("consumer_cost", "capacity_market", "What the capacity market costs consumers"),

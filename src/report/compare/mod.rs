@@ -8,7 +8,8 @@ use std::fmt;
 use std::io;
 use std::path::{Component, Path};
 
-use scenario::Scenario;
+use scenario::LISTED_UNLESS_ZERO;
+pub use scenario::Scenario;
 use serde_json::json;
 
 use super::csv_file::Cell::{self, Text};
@@ -23,14 +24,20 @@ use crate::input::FORMAT;
 use crate::stored::{DERIVED, Kind, ResultFolder, distinct};
 
 const TABLE: &str = "comparison.csv";
+/// A page sets so many scenarios side by side at most, and so many in one table.
+const MOST_SCENARIOS: usize = 24;
+const IN_A_TABLE: usize = 4;
+const SIDE_BY_SIDE: &str = "Side by side, as means over each one's weather years";
 
 /// The measures of the whole system or of a scheme, and what they are called.
-const HEADLINES: [(&str, &str); 12] = [
+const HEADLINES: [(&str, &str); 14] = [
     ("total_cost", "Total cost"),
     ("gap", "Proven gap"),
     ("built_mw", "Built"),
     ("retired_mw", "Retired"),
+    ("link_built_mw", "Links built"),
     ("unserved_mwh", "Lost load in the plan"),
+    ("emissions_t", "CO2"),
     ("target_mw", "Target"),
     ("cleared_mw", "Bought"),
     ("loc", "Loc"),
@@ -41,9 +48,10 @@ const HEADLINES: [(&str, &str); 12] = [
 ];
 
 /// The measures of each technology or zone, with the heading of their table and of its first column.
-const DETAILS: [(&str, &str, &str); 5] = [
+const DETAILS: [(&str, &str, &str); 6] = [
     ("built_mw", "Built", "Technology"),
     ("retired_mw", "Retired", "Technology"),
+    ("link_built_mw", "Links built", "Link"),
     ("mean_price", "Mean energy price", "Zone"),
     ("capacity_price", "Capacity price", "Zone"),
     ("lole_hours", "Loss-of-load expectation", "Zone"),
@@ -92,7 +100,7 @@ impl Comparison {
     /// The main figures side by side, and what differs.
     pub fn summary(&self) -> Document {
         let mut document = Document::new(self.title());
-        self.headlines(&mut document);
+        document.section(SIDE_BY_SIDE).table(self.headlines());
         findings::add(&self.scenarios, &mut document);
         document
     }
@@ -107,7 +115,7 @@ impl Comparison {
         bundle.check(folder.as_ref(), None)?;
         bundle.replace(folder.as_ref(), |staging| {
             csv_file::write_all(self, [(TABLE, Self::rows as Writer<Self>)], staging)?;
-            for (name, bytes) in publish::derived(&self.page()?, &[staging.join(TABLE)])? {
+            for (name, bytes) in publish::derived(&Self::page_of(&self.title(), &self.scenarios, |_| {})?, &[staging.join(TABLE)])? {
                 publish::save(&staging.join(name), &bytes)?;
             }
             let scenarios: Vec<_> = self.scenarios.iter().map(|each| json!({"name": each.name, "title": each.title})).collect();
@@ -133,29 +141,49 @@ impl Comparison {
         })
     }
 
-    fn page(&self) -> Result<Page, Error> {
+    /// The report on `scenarios`, whose findings begin with what `lead` writes.
+    pub(super) fn page_of(
+        title: &str,
+        scenarios: &[Scenario],
+        lead: impl FnOnce(&mut Document),
+    ) -> Result<Page, Error> {
         let subtitle = format!("From firmcap {}", env!("CARGO_PKG_VERSION"));
-        let mut page = Page { title: self.title(), subtitle, chapters: Vec::new() };
+        let mut page = Page { title: title.into(), subtitle, chapters: Vec::new() };
+        let shown = &scenarios[..scenarios.len().min(MOST_SCENARIOS)];
         page.chapter("Findings", |f| {
-            findings::add(&self.scenarios, f);
+            lead(f);
+            if shown.len() < scenarios.len() {
+                f.remarks().text(format!("What follows is about the first {MOST_SCENARIOS} scenarios. The workbook has them all."));
+            }
+            findings::add(shown, f);
             Ok(())
         })?;
-        page.chapter("The evidence", |f| {
-            self.headlines(f);
-            pictures::add(&self.scenarios, f)?;
-            for (measure, heading, subject) in DETAILS {
-                let table = self.table(subject, measure, |subject| {
-                    (!subject.is_empty()).then(|| subject.into())
-                });
-                if !table.rows.is_empty() {
-                    f.section(heading).table(table);
+        let groups: Vec<Self> =
+            shown.chunks(IN_A_TABLE).map(|group| Self { scenarios: group.into() }).collect();
+        let evidence = |f: &mut Document| {
+            let tables = |heading: &str, table: &dyn Fn(&Self) -> Table, f: &mut Document| {
+                let tables: Vec<Table> =
+                    groups.iter().map(table).filter(|table| !table.rows.is_empty()).collect();
+                if !tables.is_empty() {
+                    tables
+                        .into_iter()
+                        .fold(f.section(heading), |section, table| section.table(table));
                 }
+            };
+            tables(SIDE_BY_SIDE, &Self::headlines, f);
+            pictures::add(shown, f)?;
+            for (measure, heading, subject) in DETAILS {
+                let name = |subject: &str| (!subject.is_empty()).then(|| subject.into());
+                tables(heading, &|group| group.table(subject, measure, name), f);
             }
             let section = f.section("The scenarios");
-            self.scenarios.iter().for_each(|each| _ = section.fact(&each.name, &each.title));
+            shown.iter().for_each(|each| _ = section.fact(&each.name, &each.title));
             Ok(())
-        })?;
-        let has = |measure| self.scenarios.iter().any(|each| each.value(measure, "").is_some());
+        };
+        if !shown.is_empty() {
+            page.chapter("The evidence", evidence)?;
+        }
+        let has = |measure| shown.iter().any(|each| each.value(measure, "").is_some());
         let kinds =
             [(Kind::Run, "total_cost"), (Kind::Book, "cleared_mw"), (Kind::Adequacy, "lole_hours")];
         page.glossary(
@@ -168,7 +196,7 @@ impl Comparison {
         Ok(page)
     }
 
-    fn headlines(&self, f: &mut Document) {
+    fn headlines(&self) -> Table {
         let mut table = self.table("", "", |_| None);
         for (measure, label) in HEADLINES {
             let is_by_scheme = ["loc", "consumer_cost"].contains(&measure);
@@ -178,7 +206,7 @@ impl Comparison {
             };
             table.rows.append(&mut self.table("", measure, name).rows);
         }
-        f.section("Side by side, as means over each one's weather years").table(table);
+        table
     }
 
     /// A row for each subject of `measure` that has a `name`, and a column for each scenario.
@@ -195,8 +223,9 @@ impl Comparison {
         for (subject, unit) in distinct(figures.map(|figure| (&figure.subject, &figure.unit))) {
             let entries = self.scenarios.iter().map(|each| match each.figure(measure, subject) {
                 Some(figure) if figure.unit == *unit => figure.entry.clone(),
-                // A run lists only the technologies that it changes.
-                None if unit == "MW" && each.figure(measure, "").is_some() => {
+                None if LISTED_UNLESS_ZERO.contains(&measure)
+                    && each.figure("total_cost", "").is_some() =>
+                {
                     super::numbers::quantity(0.0)
                 }
                 _ => Entry::default(),

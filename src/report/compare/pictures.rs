@@ -17,6 +17,7 @@ pub fn add(scenarios: &[Scenario], f: &mut Document) -> Result<(), Error> {
     for (measure, subject, title, colour) in [
         ("total_cost", "", "Total cost", NEUTRAL),
         ("unserved_mwh", "", "Lost load in the plan", LOST_LOAD),
+        ("emissions_t", "", "Emissions of CO2", NEUTRAL),
         ("consumer_cost", "capacity_market", "What the capacity market costs consumers", CAPACITY),
         ("consumer_cost", "", "What consumers pay", CAPACITY),
         ("lole_hours", "", "Loss-of-load expectation", LOST_LOAD),

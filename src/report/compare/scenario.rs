@@ -9,7 +9,14 @@ use crate::report::document::Entry;
 use crate::report::numbers::{self, Units, grouped, hours, quantity};
 use crate::stored::rows::{AuctionRow, ReliabilityRow};
 use crate::stored::summaries::{AdequacySummary, YearSummary};
-use crate::stored::{Kind, Part, ResultFolder, StoredRun, ranked};
+use crate::stored::{Kind, Part, ResultFolder, StoredRun, distinct, ranked};
+
+type Show = fn(f64) -> Entry;
+
+const MW: (&str, Show) = ("MW", quantity);
+const ENERGY: (&str, Show) = ("MWh/year", quantity);
+const HOURS: (&str, Show) = ("h/year", hours);
+const PRICE: Show = |price| grouped(price, 2);
 
 /// One figure of a scenario, as a mean over its weather years.
 #[derive(Clone, Debug)]
@@ -20,6 +27,7 @@ pub struct Figure {
     pub subject: String,
     pub unit: String,
     pub entry: Entry,
+    show: Show,
 }
 
 #[derive(Clone, Debug)]
@@ -32,13 +40,25 @@ pub struct Scenario {
     /// The digest of each input, and the value of each setting.
     pub grounds: BTreeMap<String, String>,
     pub changed_tables: Vec<Fault>,
+    /// If it is a scenario of its study file: its changes, and what its grid varies.
+    pub changes: Vec<String>,
+    pub varied: Vec<(String, f64)>,
 }
+
+/// The measures that a run leaves out where they are zero.
+pub const LISTED_UNLESS_ZERO: [&str; 4] =
+    ["built_mw", "retired_mw", "link_built_mw", "emissions_t"];
 
 impl Scenario {
     pub fn read(name: String, folder: &ResultFolder) -> Result<Self, Fault> {
+        let described = folder.parts[0].head.scenario.clone();
+        let (changes, varied) =
+            described.map(|each| (each.changes, each.varied)).unwrap_or_default();
         let mut scenario = Self {
+            changes,
+            varied,
             name,
-            title: folder.title().into(),
+            title: folder.title(),
             currency: folder.parts[0].head.currency.clone(),
             is_complete: folder.parts.iter().all(|part| part.head.complete),
             figures: Vec::new(),
@@ -73,6 +93,33 @@ impl Scenario {
         Ok(scenario)
     }
 
+    /// The means of one scenario's runs in several weather years, unless there are none. Its gap is
+    /// the greatest, and it has no figure that one of them left uncomputed.
+    pub fn mean(years: &[&Self]) -> Option<Self> {
+        let keys = distinct(
+            years.iter().flat_map(|year| &year.figures).map(|each| (each.measure, &each.subject)),
+        );
+        let figures = keys.into_iter().filter_map(|(measure, subject)| {
+            let found: Vec<&Figure> =
+                years.iter().filter_map(|year| year.figure(measure, subject)).collect();
+            let values = found.iter().filter_map(|figure| figure.entry.value);
+            let value = match measure {
+                "gap" => values.fold(0.0, f64::max),
+                _ if found.len() < years.len() && !LISTED_UNLESS_ZERO.contains(&measure) => {
+                    return None;
+                }
+                _ => values.sum::<f64>() / years.len() as f64,
+            };
+            Some(Figure { entry: (found[0].show)(value), ..found[0].clone() })
+        });
+        Some(Self {
+            figures: figures.collect(),
+            is_complete: years.iter().all(|year| year.is_complete),
+            grounds: BTreeMap::new(),
+            ..(*years.first()?).clone()
+        })
+    }
+
     pub fn figure(&self, measure: &str, subject: &str) -> Option<&Figure> {
         self.figures.iter().find(|figure| figure.measure == measure && figure.subject == subject)
     }
@@ -85,83 +132,97 @@ impl Scenario {
         Units::new(self.currency.as_deref())
     }
 
-    fn add(&mut self, measure: &'static str, subject: &str, unit: &str, entry: Entry) {
-        self.figures.push(Figure { measure, subject: subject.into(), unit: unit.into(), entry });
+    fn add(
+        &mut self,
+        measure: &'static str,
+        subject: &str,
+        (unit, show): (&str, Show),
+        value: f64,
+    ) {
+        self.figures.push(Figure {
+            measure,
+            subject: subject.into(),
+            unit: unit.into(),
+            entry: show(value),
+            show,
+        });
     }
 
     fn add_run(&mut self, run: &StoredRun) {
         let units = self.units().sized_for(run.years().iter().map(|each| each.total_cost));
-        let (money, mean) = (units.yearly.as_str(), |figure: fn(&YearSummary) -> f64| {
-            run.mean(run.years().iter().map(figure))
-        });
-        self.add("total_cost", "", money, units.sum(mean(|each| each.total_cost)));
-        self.add("lower_bound", "", money, units.sum(mean(|each| each.lower_bound)));
-        self.add("gap", "", "of the cost", numbers::gap(run.gap()));
-        self.add("built_mw", "", "MW", quantity(mean(|each| each.built_mw)));
-        self.add("retired_mw", "", "MW", quantity(mean(|each| each.retired_mw)));
-        self.add("unserved_mwh", "", "MWh/year", quantity(mean(|each| each.unserved_mwh)));
+        let money = (units.yearly.as_str(), units.sums());
+        let mean = |figure: fn(&YearSummary) -> f64| run.mean(run.years().iter().map(figure));
+        self.add("total_cost", "", money, mean(|each| each.total_cost));
+        self.add("lower_bound", "", money, mean(|each| each.lower_bound));
+        self.add("gap", "", ("of the cost", numbers::gap), run.gap());
+        self.add("built_mw", "", MW, mean(|each| each.built_mw));
+        self.add("retired_mw", "", MW, mean(|each| each.retired_mw));
+        if !run.lines.is_empty() {
+            self.add("link_built_mw", "", MW, run.mean(run.lines.iter().map(|row| row.built_mw)));
+        }
+        self.add("unserved_mwh", "", ENERGY, mean(|each| each.unserved_mwh));
+        if run.years().iter().any(|each| each.emissions_t != 0.0) {
+            self.add("emissions_t", "", ("t/year", quantity), mean(|each| each.emissions_t));
+        }
         for scheme in run.schemes() {
-            self.add("loc", scheme, money, units.sum(run.total(scheme, |row| row.loc)));
+            self.add("loc", scheme, money, run.total(scheme, |row| row.loc));
             self.add(
                 "revenue_shortfall",
                 scheme,
                 money,
-                units.sum(run.total(scheme, |row| row.revenue_shortfall)),
+                run.total(scheme, |row| row.revenue_shortfall),
             );
         }
         for scheme in run.designs() {
-            self.add(
-                "consumer_cost",
-                scheme,
-                money,
-                units.sum(run.purchase(scheme, |row| row.consumer_cost)),
-            );
+            self.add("consumer_cost", scheme, money, run.purchase(scheme, |row| row.consumer_cost));
+            self.add("cleared_mw", scheme, MW, run.purchase(scheme, |row| row.cleared_mw));
         }
-        for (class, mw) in ranked(run.means(run.plan.iter().map(|row| (row.class(), row.built_mw))))
-        {
-            self.add("built_mw", class, "MW", quantity(mw));
-        }
-        for (class, mw) in
-            ranked(run.means(run.plan.iter().map(|row| (row.class(), row.retired_mw))))
-        {
-            self.add("retired_mw", class, "MW", quantity(mw));
+        let built = ranked(run.means(run.plan.iter().map(|row| (row.class(), row.built_mw))));
+        built.into_iter().for_each(|(class, mw)| self.add("built_mw", class, MW, mw));
+        let retired = ranked(run.means(run.plan.iter().map(|row| (row.class(), row.retired_mw))));
+        retired.into_iter().for_each(|(class, mw)| self.add("retired_mw", class, MW, mw));
+        for (link, mw) in run.means(run.lines.iter().map(|row| (&row.plant, row.built_mw))) {
+            self.add("link_built_mw", link, MW, mw);
         }
         for (zone, price) in run.means(run.zones.iter().map(|row| (&row.zone, row.mean_price))) {
-            self.add("mean_price", zone, &units.per_mwh, grouped(price, 2));
+            self.add("mean_price", zone, (&units.per_mwh, PRICE), price);
         }
-        let plain = run.auctions.iter().filter(|row| row.scheme == "capacity_market");
-        for (zone, price) in run.means(plain.map(|row| (&row.zone, row.price))) {
-            self.add("capacity_price", zone, &units.per_mw_year, grouped(price, 2));
+        for (zone, hours) in
+            run.means(run.zones.iter().map(|row| (&row.zone, row.loss_of_load_hours)))
+        {
+            self.add("loss_of_load_hours", zone, HOURS, hours);
+        }
+        for ((scheme, zone), price) in
+            run.means(run.auctions.iter().map(|row| ((&row.scheme, &row.zone), row.price)))
+        {
+            let subject = if scheme == "capacity_market" {
+                zone.clone()
+            } else {
+                format!("{scheme}: {zone}")
+            };
+            self.add("capacity_price", &subject, (&units.per_mw_year, PRICE), price);
         }
     }
 
     fn add_book(&mut self, auctions: &[AuctionRow]) {
-        let total = |figure: fn(&AuctionRow) -> f64| quantity(auctions.iter().map(figure).sum());
-        self.add("target_mw", "", "MW", total(|row| row.target_mw));
-        self.add("cleared_mw", "", "MW", total(|row| row.cleared_mw));
-        self.add("consumer_cost", "", "money", total(|row| row.consumer_cost));
-        self.add("loc", "", "money", total(|row| row.loc));
-        auctions.iter().for_each(|row| {
-            self.add("capacity_price", &row.zone, "money/MW", grouped(row.price, 2))
-        });
+        let total = |figure: fn(&AuctionRow) -> f64| auctions.iter().map(figure).sum();
+        self.add("target_mw", "", MW, total(|row| row.target_mw));
+        self.add("cleared_mw", "", MW, total(|row| row.cleared_mw));
+        self.add("consumer_cost", "", ("money", quantity), total(|row| row.consumer_cost));
+        self.add("loc", "", ("money", quantity), total(|row| row.loc));
+        auctions
+            .iter()
+            .for_each(|row| self.add("capacity_price", &row.zone, ("money/MW", PRICE), row.price));
     }
 
     fn add_adequacy(&mut self, summary: &AdequacySummary, zones: &[ReliabilityRow]) {
-        self.grounds.insert(
-            "the assessed fleet".into(),
-            summary.plan.as_ref().map(|plan| plan.sha256.clone()).unwrap_or_default(),
-        );
-        self.add("lole_hours", "", "h/year", hours(summary.lole_hours));
-        self.add("eens_mwh", "", "MWh/year", quantity(summary.eens_mwh));
-        self.add(
-            "failing_zones",
-            "",
-            "zones",
-            quantity(zones.iter().filter(|row| row.meets_standard == Some(false)).count() as f64),
-        );
-        zones
-            .iter()
-            .for_each(|row| self.add("lole_hours", &row.zone, "h/year", hours(row.lole_hours)));
+        let fleet = summary.plan.as_ref().map(|plan| plan.sha256.clone()).unwrap_or_default();
+        self.grounds.insert("the assessed fleet".into(), fleet);
+        self.add("lole_hours", "", HOURS, summary.lole_hours);
+        self.add("eens_mwh", "", ENERGY, summary.eens_mwh);
+        let failing = zones.iter().filter(|row| row.meets_standard == Some(false)).count();
+        self.add("failing_zones", "", ("zones", quantity), failing as f64);
+        zones.iter().for_each(|row| self.add("lole_hours", &row.zone, HOURS, row.lole_hours));
     }
 }
 

@@ -3,11 +3,11 @@
 mod plant;
 
 use super::document::{Document, Section, Table};
-use super::numbers::{Units, amount, grouped, quantity};
+use super::numbers::{Units, amount, grouped, percent, quantity};
 use super::words::{in_year, scheme_name};
 use crate::Error;
 use crate::input::{did_you_mean, nearest, quoted};
-use crate::stored::rows::{AccountRow, AuctionRow, OfferRow};
+use crate::stored::rows::{AccountRow, AuctionRow, OfferRow, ProfitRow};
 use crate::stored::summaries::BookSummary;
 use crate::stored::{Kind, Part, ResultFolder, StoredRun, distinct};
 
@@ -67,7 +67,7 @@ fn of_run(
     chosen: Option<&str>,
     f: &mut Document,
 ) -> Result<(), Error> {
-    let chosen = run.chosen(chosen)?.map(|each| each.year());
+    let chosen = run.chosen(chosen)?.map(|(_, each)| each.year());
     let units = Units::new(run.part.head.currency.as_deref())
         .sized_for(run.years().iter().map(|each| each.total_cost));
     let named: Vec<&AccountRow> =
@@ -86,13 +86,17 @@ fn of_run(
         };
         let year = &account.weather_year;
         let fleet_in = |year: &str| {
-            run.plan.iter().find(|row| {
+            run.plan.iter().chain(&run.lines).find(|row| {
                 row.plant == name && row.weather_year == year && account.best_capacity_mw.is_some()
             })
         };
         let what = match kind.as_str() {
             "plant" => format!("An existing plant in {}", account.zone),
             "candidate" => format!("A candidate in {}", account.zone),
+            "storage" if fleet_in(year).is_some() => {
+                format!("A candidate store in {}", account.zone)
+            }
+            "link" if fleet_in(year).is_some() => "A candidate link".into(),
             "storage" => format!("A store in {}", account.zone),
             "demand" => "The zone's consumers".into(),
             _ => "A link".into(),
@@ -114,6 +118,7 @@ fn of_run(
             );
         }
         f.section(format!("Its accounts{}", in_year(year))).table(table);
+        by_weather_year(run, account, &units, f)?;
         if marginal.clone().count() > 1 {
             let mut table = Table::new(
                 &[
@@ -140,6 +145,38 @@ fn of_run(
                 .table(table)
                 .text("--weather-year gives the reasons in another.");
         }
+    }
+    Ok(())
+}
+
+/// In a stochastic run: the profits behind the expectations of `account`.
+fn by_weather_year(
+    run: &StoredRun,
+    account: &AccountRow,
+    units: &Units,
+    f: &mut Document,
+) -> Result<(), Error> {
+    let mut rows: Vec<ProfitRow> = run.part.rows("settlement_by_weather_year.csv")?;
+    rows.retain(|row| row.participant == account.participant && row.kind == account.kind);
+    let schemes: Vec<String> = distinct(rows.iter().map(|row| &row.scheme))
+        .into_iter()
+        .map(|scheme| scheme_name(scheme))
+        .collect();
+    let columns = schemes.iter().map(|scheme| (scheme.as_str(), units.yearly.as_str()));
+    let mut table = Table::new(
+        &[("Weather year", ""), ("Chance", "")].into_iter().chain(columns).collect::<Vec<_>>(),
+    );
+    for each in &run.weather_years {
+        let profits = rows.iter().filter(|row| row.weather_year == each.weather_year);
+        table.row(
+            &each.weather_year,
+            [percent(each.probability, 1)]
+                .into_iter()
+                .chain(profits.map(|row| units.sum(row.profit))),
+        );
+    }
+    if run.weather_years.len() > 1 {
+        f.section("Those are expectations. Its profit in each weather year").table(table);
     }
     Ok(())
 }

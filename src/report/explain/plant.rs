@@ -17,14 +17,14 @@ pub fn explain(
     let hull = fleet
         .convex_hull_margin
         .map(|margin| format!(" At convex-hull prices it can earn {}.", amount(margin)));
-    section.text(outcome(fleet, account.kind == "candidate")).text(format!(
+    section.text(outcome(fleet, account.kind != "plant")).text(format!(
         "At marginal prices each MW can earn {} above its running costs, against a fixed \
          cost of {}.{}",
         units.a_year(fleet.margin),
         amount(fleet.fixed_cost),
         hull.unwrap_or_default()
     ));
-    section.text(reason(run, fleet, account.kind == "candidate")).text(loss(fleet, account, units));
+    section.text(reason(run, fleet, account.kind != "plant")).text(loss(fleet, account, units));
     let offers: Vec<OfferRow> = run.part.rows("auction_offers.csv")?;
     let is_ours =
         |year: &str, scheme: &str| year == fleet.weather_year && scheme == "capacity_market";
@@ -92,7 +92,7 @@ fn reason(run: &StoredRun, fleet: &PlanRow, is_candidate: bool) -> String {
         .is_some_and(|margin| margin >= fleet.fixed_cost * (1.0 - tolerance::BREAK_EVEN));
     match () {
         _ if !could_shrink && !could_grow => "The study leaves it no choice.".into(),
-        _ if gain.abs() <= tolerance::BREAK_EVEN * fleet.fixed_cost => {
+        _ if tolerance::breaks_even(gain, fleet.fixed_cost) => {
             "So it just breaks even, and any capacity would suit it as well.".into()
         }
         _ if is_stopped && fleet.unit_mw.is_some() => {
@@ -147,7 +147,10 @@ fn loss(fleet: &PlanRow, account: &AccountRow, units: &Units) -> String {
     let best_mw = account.best_capacity_mw.unwrap_or(fleet.capacity_mw);
     let of_capacity = (fleet.margin - fleet.fixed_cost) * (best_mw - fleet.capacity_mw);
     let hold = format!("hold {} MW instead of {}", quantity(best_mw), quantity(fleet.capacity_mw));
-    let run = "not run at prices below its running cost";
+    let run = match &*account.kind {
+        "plant" | "candidate" => "not run at prices below its running cost",
+        _ => "operate differently at the capped prices",
+    };
     let choice = match of_capacity / account.loc {
         ..=1e-6 => run.into(),
         ..0.999_999 => format!("{hold}, and {run}"),

@@ -4,7 +4,8 @@ use super::View;
 use crate::report::chart::extent;
 use crate::report::document::{Document, Entry, Table};
 use crate::report::numbers::{self, counted, quantity};
-use crate::report::words::listed;
+use crate::report::words::{census, listed, with_probabilities};
+use crate::stored::rows::AccountRow;
 use crate::stored::summaries::DesignSettings;
 use crate::stored::{ResultFolder, distinct};
 
@@ -12,24 +13,28 @@ pub fn assumptions(view: &View, f: &mut Document) {
     let (run, units, settings) = (view.run, &view.units, &view.run.summary.settings);
     let section = f.section("The study");
     let first = run.accounts_under("marginal").filter(|row| row.weather_year == view.shown.year());
-    let nouns = [
-        ("demand", "zone"),
-        ("link", "link"),
-        ("plant", "existing fleet"),
-        ("candidate", "candidate"),
-        ("storage", "store"),
-    ];
+    let is_candidate = |row: &AccountRow| row.kind != "plant" && row.best_capacity_mw.is_some();
     section.fact(
         "System",
-        nouns
-            .map(|(kind, noun)| counted(first.clone().filter(|row| row.kind == kind).count(), noun))
-            .join(", "),
+        census(run.zone_names().len(), first.map(|row| (&*row.kind, is_candidate(row)))),
     );
+    if let Some(scenario) = run.part.head.scenario.as_ref().filter(|each| !each.changes.is_empty())
+    {
+        section.fact(
+            "Scenario",
+            format!("{}. It changes {}", scenario.name, scenario.changes.join("; ")),
+        );
+    }
     if !settings.weather_years.is_empty() {
+        let shares: Vec<f64> = run.weather_years.iter().map(|each| each.probability).collect();
+        let years = with_probabilities(&settings.weather_years, Some(&shares));
         section.fact(
             "Weather years",
-            format!("{}, with equal weights", settings.weather_years.join(", ")),
+            years + if shares.is_empty() { ", with equal weights" } else { "" },
         );
+    }
+    if settings.co2_price > 0.0 {
+        section.fact("CO2 price", format!("{} {}/t", quantity(settings.co2_price), units.money));
     }
     let (least, most) = extent(run.zones.iter().map(|row| row.value_of_lost_load));
     let from = if least < most { format!("{} to ", quantity(least)) } else { String::new() };
@@ -59,8 +64,11 @@ pub fn assumptions(view: &View, f: &mut Document) {
         );
     }
     f.section("The model")
-        .item("There is one target year. Each weather year is planned with perfect foresight.")
-        .item("Plants are built and retired in whole units. Storage and links are given.")
+        .item(match settings.stochastic {
+            true => "There is one target year. One plan serves all weather years, and each is dispatched with perfect foresight.",
+            false => "There is one target year. Each weather year is planned with perfect foresight.",
+        })
+        .item("Capacity is built and retired in whole units. Existing storage and links stay.")
         .item("Zones trade within transfer limits, without power flow or losses.")
         .item(
             "Dispatch has no start-up costs, ramps or reserves. In the plan, forced outages \

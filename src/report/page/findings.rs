@@ -1,7 +1,7 @@
 //! The findings of a run, in plain sentences.
 
 use super::reliability::Assessment;
-use super::{Column, View};
+use super::{Column, View, weather};
 use crate::Error;
 use crate::report::chart::extent;
 use crate::report::document::{Document, Section};
@@ -18,6 +18,8 @@ pub fn of_run(view: &View, assessment: Option<&Assessment>, f: &mut Document) ->
     limits(view, f.remarks());
     fleet(view, f.section("What is built and retired"));
     cost(view, f.section("What it costs"));
+    weather::findings(view, f.last())?;
+    emissions(view, f.last());
     match assessment {
         Some(assessment) => assessment.findings(f),
         None => {
@@ -81,6 +83,12 @@ fn fleet(view: &View, section: &mut Section) {
             String::new()
         };
     }
+    if run.weather_years.len() > 1 {
+        text += &format!(
+            " It is one plan for all {} weather years, and these findings are expectations.",
+            run.weather_years.len()
+        );
+    }
     section.text(text);
     let changes: [(_, Column<PlanRow>); 2] =
         [("Built", |row| row.built_mw), ("Retired", |row| row.retired_mw)];
@@ -99,10 +107,38 @@ fn fleet(view: &View, section: &mut Section) {
             section.text(format!("{change}: {technologies}{place}."));
         }
     }
+    if let lines @ [_, ..] =
+        &ranked(run.means(run.lines.iter().map(|row| (&row.plant, row.built_mw))))[..]
+    {
+        let lines = lines.iter().map(|(name, mw)| format!("{name} ({} MW)", quantity(*mw)));
+        section.text(format!("It also builds links: {}.", listed(lines, MOST_NAMES)));
+    }
+}
+
+fn emissions(view: &View, section: &mut Section) {
+    let (run, price) = (view.run, view.run.summary.settings.co2_price);
+    let tonnes = run.mean(run.years().iter().map(|each| each.emissions_t));
+    if tonnes != 0.0 {
+        let paid = match price {
+            0.0 => "which have no price".into(),
+            _ => format!(
+                "which at {} a tonne make {} of that cost",
+                amount(price),
+                view.units.a_year(price * tonnes)
+            ),
+        };
+        section.text(format!("It emits {} tonnes of CO2 a year, {paid}.", amount(tonnes)));
+    }
 }
 
 fn cost(view: &View, section: &mut Section) {
-    let (run, (least, most)) = (view.run, range(view, |each| each.total_cost));
+    let run = view.run;
+    let own = run.weather_years.iter().map(|each| each.total_cost);
+    let (least, most) = if run.weather_years.is_empty() {
+        range(view, |each| each.total_cost)
+    } else {
+        extent(own)
+    };
     let cost = view.units.a_year(run.mean(run.years().iter().map(|each| each.total_cost)));
     let mut text = format!("The system costs {cost}, in fixed costs, running costs and lost load.");
     if least < most {

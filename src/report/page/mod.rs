@@ -14,6 +14,7 @@ mod reliability;
 mod staircase;
 mod sweep;
 mod tradeoff;
+mod weather;
 mod week;
 
 use minijinja::value::Serde;
@@ -23,7 +24,7 @@ use serde::Serialize;
 use super::chart::palette::Technologies;
 use super::document::{Document, Section};
 use super::numbers::Units;
-use super::words::mean_of_years;
+use super::words::{expected_over, mean_of_years};
 use crate::Error;
 use crate::stored::summaries::YearSummary;
 use crate::stored::{Kind, ResultFolder, StoredRun, sums};
@@ -51,7 +52,7 @@ impl Page {
     pub fn of(folder: &ResultFolder, chosen: Option<&str>) -> Result<Self, Error> {
         let head = &folder.parts[0].head;
         let subtitle = format!("Results of {}, from firmcap {}", head.study, head.version);
-        let mut page = Self { title: folder.title().into(), subtitle, chapters: Vec::new() };
+        let mut page = Self { title: folder.title(), subtitle, chapters: Vec::new() };
         let run = folder.part(Kind::Run).map(StoredRun::read).transpose()?;
         if run.is_none() && chosen.is_some() {
             return Err(Error::Usage(
@@ -139,7 +140,8 @@ struct View<'a> {
     run: &'a StoredRun<'a>,
     units: Units,
     technologies: Technologies,
-    /// The weather year of the pictures that show only one.
+    /// The weather year of the pictures that show only one, and the run that it is in.
+    horizon: &'a str,
     shown: &'a YearSummary,
     is_chosen: bool,
 }
@@ -149,6 +151,12 @@ impl<'a> View<'a> {
         let strain = |each: &YearSummary| (each.unserved_mwh, each.total_cost);
         let tighter = |a: &'a YearSummary, b| if strain(b) > strain(a) { b } else { a };
         let tightest = run.years().iter().fold(&run.years()[0], tighter);
+        let years = run.weather_years.iter().rev();
+        let own = years.max_by(|a, b| {
+            a.unserved_mwh.total_cmp(&b.unserved_mwh).then(a.total_cost.total_cmp(&b.total_cost))
+        });
+        let tightest = (own.map_or(tightest.year(), |each| &each.weather_year), tightest);
+        let (horizon, shown) = run.chosen(chosen)?.unwrap_or(tightest);
         let sizes =
             sums(run.plan.iter().map(|row| (row.class(), row.capacity_mw + row.retired_mw)));
         Ok(Self {
@@ -158,14 +166,19 @@ impl<'a> View<'a> {
             technologies: Technologies::new(
                 &sizes.into_iter().filter(|(_, mw)| *mw > 0.0).collect(),
             ),
-            shown: run.chosen(chosen)?.unwrap_or(tightest),
+            horizon,
+            shown,
             is_chosen: chosen.is_some(),
         })
     }
 
     /// `heading`, and whether its figures are means.
     fn of_the_years(&self, heading: &str) -> String {
-        format!("{heading}{}", mean_of_years(self.run.years().len()))
+        format!(
+            "{heading}{}{}",
+            mean_of_years(self.run.years().len()),
+            expected_over(self.run.weather_years.len())
+        )
     }
 
     /// `heading`, and the one weather year that it is about.

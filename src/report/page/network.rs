@@ -1,5 +1,7 @@
 //! The network, with its prices and its congestion.
 
+use std::collections::HashMap;
+
 use super::View;
 use crate::Error;
 use crate::report::chart::map::{self, Edge, Node};
@@ -17,15 +19,23 @@ const TINTS: [f64; 2] = [0.06, 1.0];
 
 pub fn section(view: &View, f: &mut Document) -> Result<(), Error> {
     let (run, unit, names) = (view.run, view.units.per_mwh.as_str(), view.run.zone_names());
-    let links: Vec<LinkRow> = run.part.rows("links.csv")?;
+    let mut links: Vec<LinkRow> = run.part.rows("links.csv")?;
+    let built = ranked(run.means(run.lines.iter().map(|row| (&row.plant, row.built_mw))));
+    links.retain(|row| {
+        run.lines.iter().all(|line| line.plant != row.link)
+            || built.iter().any(|(name, _)| **name == row.link)
+    });
     let mean = |zone: &str, figure: fn(&ZoneRow) -> f64| {
         run.mean(run.zones.iter().filter(|row| row.zone == zone).map(figure))
     };
     if names.len() > 1 {
         let prices: Vec<f64> = names.iter().map(|zone| mean(zone, |row| row.mean_price)).collect();
-        let year_hours = run.mean(
-            run.part.rows::<PeriodRow>("periods.csv")?.iter().map(|row| row.hours * row.weight),
-        );
+        let (periods, shares): (Vec<PeriodRow>, HashMap<_, _>) =
+            (run.part.rows("periods.csv")?, run.horizons().into_iter().collect());
+        let hours = |row: &PeriodRow| {
+            shares.get(&*row.weather_year).unwrap_or(&0.0) * row.hours * row.weight
+        };
+        let year_hours: f64 = periods.iter().map(hours).sum();
         let picture = picture(view, &prices, &links, year_hours)?;
         let places = match run.zones.iter().filter(|row| row.latitude.is_some()).count() {
             0 => {

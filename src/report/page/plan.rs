@@ -1,6 +1,6 @@
 //! What the plan builds and retires, and how that varies with the weather.
 
-use super::View;
+use super::{View, weather};
 use crate::Error;
 use crate::report::chart::bars::{self, Row};
 use crate::report::chart::palette::{LOC, LOST_LOAD, NEUTRAL};
@@ -13,7 +13,53 @@ use crate::stored::summaries::YearSummary;
 
 pub fn chapter(view: &View, f: &mut Document) -> Result<(), Error> {
     change(view, f)?;
-    if view.run.years().len() > 1 { spread(view, f) } else { Ok(()) }
+    lines(view, f);
+    emissions(view, f)?;
+    match (view.run.years().len(), view.run.weather_years.len()) {
+        (2.., _) => spread(view, f),
+        (_, 2..) => weather::sections(view, f),
+        _ => Ok(()),
+    }
+}
+
+fn lines(view: &View, f: &mut Document) {
+    let (run, per_mw) = (view.run, view.units.per_mw_year.as_str());
+    let columns = [
+        ("Link", ""),
+        ("Built", "MW"),
+        ("Limit", "MW"),
+        ("Fixed cost", per_mw),
+        ("Congestion rent", per_mw),
+    ];
+    let figures: [fn(&PlanRow) -> f64; 4] =
+        [|row| row.built_mw, |row| row.most_mw, |row| row.fixed_cost, |row| row.margin];
+    let mut table = Table::new(&columns);
+    for name in distinct(run.lines.iter().map(|row| &row.plant)) {
+        let own = || run.lines.iter().filter(|row| row.plant == *name);
+        table.row(name, figures.map(|figure| quantity(run.mean(own().map(figure)))));
+    }
+    if !run.lines.is_empty() {
+        f.section(view.of_the_years("Links that may be built")).table(table);
+    }
+}
+
+fn emissions(view: &View, f: &mut Document) -> Result<(), Error> {
+    let run = view.run;
+    let mut tonnes = run
+        .means(run.plan.iter().map(|row| (view.technologies.group(row.class()), row.emissions_t)));
+    tonnes.retain(|(_, tonnes)| *tonnes != 0.0);
+    tonnes.sort_by(|a, b| b.1.total_cmp(&a.1));
+    if tonnes.is_empty() {
+        return Ok(());
+    }
+    let rows = tonnes.into_iter().filter_map(|(group, tonnes)| {
+        let (name, colour) = view.technologies.groups.get(group)?;
+        Some(Row::of(name, tonnes, *colour, amount(tonnes)))
+    });
+    let mut picture = Picture::new("Emissions of each technology", 1);
+    bars::add(&mut picture, "", ("CO2", "t/year"), &rows.collect::<Vec<_>>())?;
+    f.section(view.of_the_years("Emissions")).picture(picture);
+    Ok(())
 }
 
 fn change(view: &View, f: &mut Document) -> Result<(), Error> {

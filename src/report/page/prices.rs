@@ -22,7 +22,10 @@ pub fn section(view: &View, f: &mut Document) -> Result<Hourly, Error> {
     let periods = all_years(view, "periods.csv", &["hours", "weight"])?;
     let weights: Vec<f64> = periods
         .iter()
-        .flat_map(|year| year.columns[0].iter().zip(&year.columns[1]).map(|(h, w)| h * w))
+        .zip(run.horizons())
+        .flat_map(|(year, (_, share))| {
+            year.columns[0].iter().zip(&year.columns[1]).map(move |(h, w)| share * h * w)
+        })
         .collect();
     let mut marginal = all_years(view, "prices_marginal.csv", &zones)?;
     let hull = run
@@ -69,14 +72,14 @@ pub fn section(view: &View, f: &mut Document) -> Result<Hourly, Error> {
             below.into_iter().chain([Mark::Line(curve, MARGINAL, 4)]).collect(),
         )?;
     }
-    let pooled = if run.years().len() > 1 { ", over all weather years" } else { "" };
+    let pooled = if run.horizons().len() > 1 { ", over all weather years" } else { "" };
     f.section("Price duration curves")
         .text(format!(
             "The hours are sorted from dearest to cheapest{pooled}. Plants that seldom run \
              earn their fixed costs in the few at the far left."
         ))
         .picture(picture);
-    let shown = run.years().iter().position(|each| each.year() == view.shown.year()).unwrap_or(0);
+    let shown = run.horizons().iter().position(|(year, _)| *year == view.horizon).unwrap_or(0);
     let (hours, prices) = (periods[shown].columns[0].clone(), marginal.swap_remove(shown));
     match hours.len() == prices.periods.len() {
         true => Ok(Hourly { hours, prices }),
@@ -92,12 +95,10 @@ pub fn section(view: &View, f: &mut Document) -> Result<Hourly, Error> {
 fn all_years(view: &View, table: &str, columns: &[&str]) -> Result<Vec<Series>, Fault> {
     let mut reader = view.run.part.series(table)?;
     reader.expect(columns)?;
-    let years = view.run.years().iter();
+    let years = view.run.horizons().into_iter();
     years
-        .map(|each| {
-            reader
-                .take(each.year())?
-                .ok_or_else(|| reader.fault("the rows of a weather year are missing"))
+        .map(|(year, _)| {
+            reader.take(year)?.ok_or_else(|| reader.fault("the rows of a weather year are missing"))
         })
         .collect()
 }

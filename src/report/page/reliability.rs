@@ -6,7 +6,7 @@ use crate::report::chart::palette::{self, INK, LOST_LOAD};
 use crate::report::chart::{Axis, Mark, Picture, Shape, extent};
 use crate::report::document::{Document, Entry, Table};
 use crate::report::numbers::{counted, grouped, hours, quantity};
-use crate::report::words::{MONTHS, listed};
+use crate::report::words::{MONTHS, listed, with_probabilities};
 use crate::stored::rows::{DeratingRow, ReliabilityRow, RiskRow, TargetRow};
 use crate::stored::summaries::AdequacySummary;
 use crate::stored::{Part, distinct, ranked, sums};
@@ -34,6 +34,7 @@ impl<'a> Assessment<'a> {
             Some(plan) => plan
                 .weather_year
                 .as_ref()
+                .filter(|year| *year != crate::system::ALL_WEATHER_YEARS)
                 .map_or("the plan".into(), |year| format!("the plan for {year}")),
         };
         let caution = run.and_then(|run| {
@@ -321,7 +322,8 @@ impl<'a> Assessment<'a> {
         if !settings.weather_years.is_empty() {
             section.fact(
                 "Weather years",
-                format!("{}, equally likely", settings.weather_years.join(", ")),
+                with_probabilities(&settings.weather_years, settings.probabilities.as_deref())
+                    + if settings.probabilities.is_none() { ", equally likely" } else { "" },
             );
         }
         let derived = listed(

@@ -39,7 +39,7 @@ pub fn section(view: &View, hourly: &Hourly, f: &mut Document) -> Result<(), Err
             .unwrap_or(0..1);
     let reader = run.part.series("dispatch.csv.gz")?;
     let titles = reader.names().to_vec();
-    let series = reader.find(year, periods.clone())?;
+    let series = reader.find(view.horizon, periods.clone())?;
     let schedules: HashMap<&str, &Vec<f64>> =
         titles.iter().map(String::as_str).zip(&series.columns).collect();
     let week = Week {
@@ -98,7 +98,12 @@ pub fn section(view: &View, hourly: &Hourly, f: &mut Document) -> Result<(), Err
     } else {
         "This is the week with the highest prices, weighted by the zones' demand."
     };
-    f.section(view.of_the_year("The tightest week"))
+    let of_year = if run.horizons().len() > 1 {
+        format!(" (weather year {})", view.horizon)
+    } else {
+        String::new()
+    };
+    f.section(format!("The tightest week{of_year}"))
         .text(format!("{text} Charging and exports are below zero. Storage includes reservoirs."))
         .picture(picture);
     Ok(())

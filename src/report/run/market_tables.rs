@@ -99,8 +99,8 @@ pub fn derating(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
         runs.iter().flat_map(|run| run.designs.iter().map(move |design| (run, design)))
     {
         let scheme = design.scheme.to_string();
-        for (fleet, credit) in run.plan.iter().zip(design.computed_credits.iter().flatten()) {
-            sheet.row(year(run), [Text(&fleet.plant), Number(*credit), Text(&scheme)])?;
+        for (name, credit) in design.computed_credits.iter().flatten() {
+            sheet.row(year(run), [Text(name), Number(*credit), Text(&scheme)])?;
         }
     }
     Ok(())

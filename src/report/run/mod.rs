@@ -4,6 +4,7 @@ mod laboratory;
 mod market_tables;
 mod paper;
 mod spread;
+mod stochastic;
 mod summary;
 pub mod summary_json;
 pub mod tables;

@@ -51,21 +51,19 @@ const UNITS: [Kind; 2] = [Kind::Candidate, Kind::Plant];
 
 /// Table 5.3: the plan with divisible and with whole plants.
 pub fn lumpiness(run: &Run) -> Vec<Row> {
-    let continuous = |sign: f64| {
-        let changes = run.plan.iter().map(|fleet| {
-            Some((sign * (fleet.continuous_capacity_mw? - fleet.existing_mw)).max(0.0))
-        });
-        changes.sum::<Option<f64>>()
-    };
+    let continuous_mw: Option<Vec<f64>> =
+        run.plan.iter().map(|fleet| fleet.continuous_capacity_mw).collect();
+    let (built_mw, retired_mw) =
+        continuous_mw.map(|mw| spread::changes_mw(run, mw.into_iter())).unzip();
     let figures = vec![
         run.continuous_cost,
         Some(run.total_cost),
         run.continuous_cost
             .filter(|cost| *cost != 0.0)
             .map(|cost| (run.total_cost - cost) / cost.abs()),
-        continuous(1.0),
+        built_mw,
         Some(spread::built_mw(run)),
-        continuous(-1.0),
+        retired_mw,
         Some(spread::retired_mw(run)),
         lost(run, &Scheme::Marginal, &UNITS).map(|lost| lost.loc),
         Some(run.gap),
@@ -107,7 +105,7 @@ pub fn table_5_4(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
 /// Tables 5.5 and 5.6: each fleet of one `kind` at marginal prices.
 fn fleets(run: &Run, kind: Kind) -> Vec<Row> {
     let fleets = run.plan.iter().zip(run.accounts(&Scheme::Marginal).unwrap_or_default());
-    let rows = fleets.filter(|(_, account)| account.kind == kind).map(|(fleet, account)| {
+    let rows = fleets.filter(|(fleet, _)| fleet.kind == kind).map(|(fleet, account)| {
         let Fleet { zone, technology, plant, existing_mw, unit_mw, .. } = fleet;
         let (change_mw, lost) = (fleet.built_mw - fleet.retired_mw, account.lost);
         let sizes = [

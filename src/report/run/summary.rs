@@ -4,8 +4,8 @@ use std::fmt::{self, Formatter};
 
 use super::spread::{self, Spread};
 use crate::report::document::{Document, Entry, Section, Table};
-use crate::report::numbers::{self, Units, counted, grouped, quantity};
-use crate::report::words::mean_of_years;
+use crate::report::numbers::{self, Units, amount, counted, grouped, quantity};
+use crate::report::words::{expected_over, mean_of_years};
 use crate::{Clearing, Fleet, LostOpportunity, Results, Run, Scheme, Status, Zone};
 
 /// With more weather years than this, only their mean and spread fit the screen.
@@ -31,6 +31,7 @@ impl Results {
         let units = units.sized_for(self.runs.iter().map(|run| run.total_cost));
         let summary = Summary { runs: &self.runs, units };
         summary.plan(f);
+        summary.weather_years(f);
         summary.lost_opportunity(f);
         summary.zones(f);
         summary.safe_band(f);
@@ -45,6 +46,10 @@ impl Results {
         if !self.skipped_weather_years.is_empty() {
             let years = self.skipped_weather_years.join(", ");
             remarks.warning(format!("STOPPED before these weather years began: {years}."));
+        }
+        if self.origin.probabilities.is_some() && !self.options.stochastic {
+            remarks
+                .text("These means weigh the years alike. --stochastic heeds their probabilities.");
         }
         remarks.text("Checked without the solver: every dispatch, price and settlement holds.");
         document
@@ -67,7 +72,7 @@ impl<'a> Summary<'a> {
     }
 
     pub fn of_the_years(&self) -> String {
-        mean_of_years(self.runs.len())
+        mean_of_years(self.runs.len()) + &expected_over(self.runs[0].weather_years.len())
     }
 
     fn plan(&self, f: &mut Document) {
@@ -115,7 +120,30 @@ impl<'a> Summary<'a> {
         }
         let stopped = self.runs.iter().any(|run| run.status != Status::Optimal);
         let best = if stopped { "best known" } else { "least-cost" };
-        let section = f.section(format!("The {best} plan in whole plants")).table(table);
+        let section = f
+            .section(format!(
+                "The {best} plan in whole plants{}",
+                expected_over(self.runs[0].weather_years.len())
+            ))
+            .table(table);
+        let any = |figure: fn(&Run) -> f64| {
+            self.mean(|run| Some(figure(run))).filter(|mean| *mean != 0.0)
+        };
+        let [links, emissions] = [any(spread::link_built_mw), any(spread::emissions_t)];
+        if let Some(mw) = links {
+            section.text(format!(
+                "It also builds {} MW of links{}.",
+                quantity(mw),
+                mean_of_years(self.runs.len())
+            ));
+        }
+        if let Some(tonnes) = emissions {
+            section.text(format!(
+                "It emits {} tonnes of CO2 a year{}.",
+                amount(tonnes),
+                self.of_the_years()
+            ));
+        }
         if let Some(saving) = self.mean(|run| Some(run.total_cost - run.continuous_cost?)) {
             let (saving, unit) = (self.money(saving), &self.units.yearly);
             section.text(format!(
@@ -228,7 +256,8 @@ impl<'a> Summary<'a> {
 
 /// Says what a limit or a fallback did to a run, if anything.
 fn limits(run: &Run, remarks: &mut Section) {
-    let year = run.weather_year.as_ref().map(|year| format!(" in {year}")).unwrap_or_default();
+    let year = run.weather_year.as_ref().filter(|_| run.weather_years.is_empty());
+    let year = year.map(|year| format!(" in {year}")).unwrap_or_default();
     let why = match run.status {
         Status::Optimal => None,
         Status::TimeLimit => Some("at the time limit"),

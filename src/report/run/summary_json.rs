@@ -19,9 +19,14 @@ const PARTS: [Part; 4] = [
 /// The keys that only a run's summary has.
 pub fn body(results: &Results) -> Value {
     let (settings, options, runs) = (&results.origin.settings, &results.options, &results.runs);
-    let years = runs.iter().filter_map(|run| run.weather_year.as_ref());
+    let years: Vec<&Option<String>> = match options.stochastic {
+        true => runs.iter().flat_map(|run| &run.weather_years).map(|each| &each.name).collect(),
+        false => runs.iter().map(|run| &run.weather_year).collect(),
+    };
+    let years = years.into_iter().flatten();
     json!({
         "complete": results.is_complete(),
+        "digest": results.origin.digest(env!("CARGO_PKG_VERSION"), options),
         "runs": runs.iter().map(run).collect::<Vec<_>>(),
         "skipped_weather_years": results.skipped_weather_years,
         "across_weather_years": across(runs),
@@ -31,8 +36,11 @@ pub fn body(results: &Results) -> Value {
             "time_limit": options.time_limit.map(|limit| limit.as_secs_f64()),
             "continuous": options.continuous,
             "solver": options.solver.to_string(),
+            "stochastic": options.stochastic,
+            "single_years": options.single_years.to_string(),
             "value_of_lost_load": settings.value_of_lost_load,
             "price_cap": settings.price_cap,
+            "co2_price": settings.co2_price,
             "replications": settings.replications,
             "paper_tables": options.paper_tables,
             "capacity_market": {
@@ -85,7 +93,9 @@ fn run(run: &Run) -> Value {
         "continuous_cost": run.continuous_cost.map(rounded),
         "built_mw": rounded(spread::built_mw(run)),
         "retired_mw": rounded(spread::retired_mw(run)),
+        "link_built_mw": rounded(spread::link_built_mw(run)),
         "unserved_mwh": rounded(spread::unserved_mwh(run)),
+        "emissions_t": rounded(spread::emissions_t(run)),
         "schemes": schemes(std::slice::from_ref(run), figure),
         "not_computed": run.not_computed,
         "given_derating": run.designs.iter().filter(|design| !design.given_derating.is_empty())
@@ -109,6 +119,7 @@ fn across(runs: &[Run]) -> Value {
         "built_mw": of(spread::built_mw),
         "retired_mw": of(spread::retired_mw),
         "unserved_mwh": of(spread::unserved_mwh),
+        "emissions_t": of(spread::emissions_t),
         "schemes": schemes(runs, figure),
     })
 }

@@ -2,13 +2,13 @@
 
 use std::io;
 
-use super::{market_tables, paper};
+use super::{market_tables, paper, stochastic};
 use crate::report::csv_file::Cell::{self, Number, Text};
 use crate::report::csv_file::{Sheet, Writer};
 use crate::{LostOpportunity, Results, Run, Zone};
 
 /// Every table that a run may write.
-pub const TABLES: [(&str, Writer<[Run]>); 22] = [
+pub const TABLES: [(&str, Writer<[Run]>); 28] = [
     ("plan.csv", plan),
     ("prices_marginal.csv", |runs, sheet| prices(runs, sheet, |zone| Some(&zone.marginal_prices))),
     ("prices_convex_hull.csv", |runs, sheet| {
@@ -33,6 +33,12 @@ pub const TABLES: [(&str, Writer<[Run]>); 22] = [
     ("table_5_6.csv", paper::table_5_6),
     ("zones.csv", zones),
     ("links.csv", links),
+    ("weather_years.csv", stochastic::weather_years),
+    ("zones_by_weather_year.csv", stochastic::zones),
+    ("settlement_by_weather_year.csv", stochastic::settlement),
+    ("profit_spread.csv", stochastic::profit_spread),
+    ("single_year_plans.csv", stochastic::single_year_plans),
+    ("single_year_costs.csv", stochastic::single_year_costs),
     ("periods.csv", periods),
     ("dispatch.csv.gz", dispatch),
 ];
@@ -58,6 +64,13 @@ pub fn of(results: &Results) -> impl Iterator<Item = (&'static str, Writer<[Run]
             any(|run| run.designs.iter().any(|design| !design.redispatch.is_empty()))
         }
         "replication.csv" => any(|run| !run.replications.is_empty()),
+        "weather_years.csv"
+        | "zones_by_weather_year.csv"
+        | "settlement_by_weather_year.csv"
+        | "profit_spread.csv" => results.options.stochastic,
+        "single_year_plans.csv" | "single_year_costs.csv" => {
+            any(|run| !run.single_year_plans.is_empty())
+        }
         _ => results.options.paper_tables || !name.starts_with("table_"),
     })
 }
@@ -78,7 +91,10 @@ fn plan(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
     let sizes = ["existing_mw", "built_mw", "retired_mw", "capacity_mw", "energy_mwh"];
     let choice = ["continuous_capacity_mw", "unit_mw", "least_mw", "most_mw"];
     let money = ["fixed_cost", "margin", "convex_hull_margin", "uncapped_margin"];
-    sheet.header([&["plant", "zone", "technology"][..], &sizes, &choice, &money].concat())?;
+    sheet.header(
+        [&["plant", "zone", "technology"][..], &sizes, &choice, &money, &["kind", "emissions_t"]]
+            .concat(),
+    )?;
     for run in runs {
         for fleet in &run.plan {
             let names = [&fleet.plant, &fleet.zone, &fleet.technology].map(|name| Text(name));
@@ -98,9 +114,14 @@ fn plan(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
             ];
             let rest =
                 [fleet.continuous_capacity_mw, fleet.unit_mw].into_iter().chain(range).chain(money);
+            let kind = fleet.kind.to_string();
             sheet.row(
                 year(run),
-                names.into_iter().chain(sizes.map(Number)).chain(rest.map(Cell::maybe)),
+                names
+                    .into_iter()
+                    .chain(sizes.map(Number))
+                    .chain(rest.map(Cell::maybe))
+                    .chain([Text(&kind), Number(fleet.emissions_t)]),
             )?;
         }
     }
@@ -128,8 +149,9 @@ fn dispatch(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
 
 fn by_period(run: &Run, columns: Vec<&Vec<f64>>, sheet: &mut Sheet) -> io::Result<()> {
     run.periods.iter().enumerate().try_for_each(|(t, period)| {
+        let own = run.weather_years.iter().find(|each| each.periods.contains(&t));
         sheet.row(
-            year(run),
+            own.map_or(year(run), |each| each.name.as_deref()),
             [Text(period)].into_iter().chain(columns.iter().map(|values| Number(values[t]))),
         )
     })
@@ -175,6 +197,7 @@ fn zones(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
         "value_of_lost_load",
         "latitude",
         "longitude",
+        "emissions_t",
     ])?;
     zones_of(runs).try_for_each(|(run, zone)| {
         let figures = [
@@ -189,7 +212,11 @@ fn zones(runs: &[Run], sheet: &mut Sheet) -> io::Result<()> {
         let position = <[_; 2]>::from(zone.position.unzip()).map(Cell::maybe);
         sheet.row(
             year(run),
-            [Text(&zone.name)].into_iter().chain(figures.map(Number)).chain(position),
+            [Text(&zone.name)]
+                .into_iter()
+                .chain(figures.map(Number))
+                .chain(position)
+                .chain([Number(zone.emissions_t)]),
         )
     })
 }

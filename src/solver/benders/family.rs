@@ -33,7 +33,7 @@ impl Family {
         seeds.iter().for_each(|seed| whole.add(1.0, seed));
         for (slope, investment) in whole.slopes.iter_mut().zip(&programme.investments) {
             // At break-even, an ample build limit must not turn rounding into a profit.
-            if slope.abs() <= crate::tolerance::BREAK_EVEN * investment.cost {
+            if crate::tolerance::breaks_even(*slope, investment.cost) {
                 *slope = 0.0;
             }
         }

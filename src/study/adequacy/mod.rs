@@ -10,9 +10,10 @@ pub use results::{Adequacy, ZoneAdequacy};
 
 use super::{Observer, Progress, Study, Unobserved, threads};
 use crate::Error;
-use crate::adequacy::{Model, Sampler, Standard, foresight, target, units};
+use crate::adequacy::{Equipped, Model, Sampler, Standard, foresight, target, units};
 use crate::input::{self, Fault, Input, quoted};
 use crate::solver::{Phase, SolveError, Watch};
+use crate::system::System;
 use results::PlanOrigin;
 
 /// Each unit is followed on its own, so a fleet of more would take hours.
@@ -47,17 +48,15 @@ impl Study {
             let plan = input::plan::read(path, options.plan_year.as_deref(), systems);
             plan.map_err(|errors| faults.extend(errors)).ok()
         });
-        let existing_mw = || systems[0].plants.iter().map(|plant| plant.existing_mw).collect();
-        let capacity_mw = plan
-            .as_ref()
-            .map_or_else(|| vec![existing_mw(); systems.len()], |plan| plan.capacity_mw.clone());
+        let existing_mw = || systems.iter().map(System::existing_mw).collect();
+        let capacity_mw = plan.as_ref().map_or_else(existing_mw, |plan| plan.capacity_mw.clone());
         faults.extend(countless_units(&self.input, &capacity_mw));
         if !faults.is_empty() {
             return Err(Error::Input(faults));
         }
-        let fleets = systems.iter().zip(&capacity_mw);
-        let models: Vec<_> =
-            fleets.map(|(system, mw)| Model::new(system, mw, options.seed)).collect();
+        let years = systems.iter().zip(&capacity_mw).map(|(system, mw)| Equipped::new(system, mw));
+        let years: Vec<_> = years.collect();
+        let models = Model::all(&years, options.seed);
         let pool = threads::pool(threads::count(options.threads))?;
         let mut adequacy = pool.install(|| self.assess(&models, options, observer))?;
         if let Some(plan) = plan {
@@ -104,7 +103,7 @@ impl Study {
             },
             advance: &|share| observer.progress(&Progress::of(*phase(), Some(share))),
         };
-        let (system, years) = (models[0].system, models.len() as u64);
+        let (system, years) = (models[0].studied, models.len() as u64);
         let (sampler, undone) = sample(models, options, &watch);
         let mut not_computed = Vec::from_iter(undone.map(String::from));
         let rounds = sampler.rounds;

@@ -5,7 +5,7 @@ use crate::auction::Auctioneer;
 use crate::dispatch::Formulation;
 use crate::pricing::marginal;
 use crate::solver::{HighsEngine, Watch};
-use crate::system::{MarketDesign, TargetRule};
+use crate::system::{Capacity, MarketDesign, TargetRule};
 use crate::{Example, Study, plan};
 
 fn example(name: &str) -> System {
@@ -71,7 +71,7 @@ fn prices_that_prove_nothing_are_refused() {
     let wrong = Ledger::new(&system, &dispatch, &Prices(vec![vec![10.1]]));
     assert_refused(audit.marginal(&dispatch, &wrong, |_| false), "marginal prices");
     assert_refused(
-        audit.relaxation("convex-hull", &dispatch, Plant::capacity_range, &ledger),
+        audit.relaxation("convex-hull", &dispatch, Capacity::range, &ledger),
         "convex-hull",
     );
     assert_refused(audit.settlement(17_501.0, &prices, &ledger), "Lagrangian");

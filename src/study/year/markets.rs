@@ -109,12 +109,15 @@ pub fn hold(
         audit.market(market, &auctioneer.terms, auctioneer.lost(Some(0.0)).loc)?;
     }
     let accounts = ledger.accounts(&payments(auctioneers, prices, ledger));
+    let credits =
+        ledger.system.assets().zip(&calibration.credits).filter(|(asset, _)| asset.is_in_market());
+    let credits = credits.map(|(asset, credit)| (asset.name.to_owned(), *credit));
     let held = Design {
         scheme: scheme_of(design),
         markets,
         given_derating: calibration.untold.clone(),
         redispatch: Vec::new(),
-        computed_credits: design.computes_derating.then(|| calibration.credits.clone()),
+        computed_credits: design.computes_derating.then(|| credits.collect()),
     };
     Ok((held, Settlement { scheme: scheme_of(design), accounts }))
 }
@@ -143,7 +146,7 @@ pub fn auctioneers<'a>(
     auctioneers.collect()
 }
 
-/// By plant: how it is paid, given each auction's uniform price.
+/// By asset: how it is paid, given each auction's uniform price.
 fn payments(
     auctioneers: &[Auctioneer],
     prices: impl IntoIterator<Item = Option<f64>>,
@@ -154,7 +157,7 @@ fn payments(
         auctioneer
             .payments(price)
             .into_iter()
-            .for_each(|(plant, payment)| payments[plant] = payment);
+            .for_each(|(asset, payment)| payments[asset] = payment);
     }
     payments
 }

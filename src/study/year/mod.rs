@@ -1,4 +1,4 @@
-//! The whole job for one weather year: plan, prices, settlement, auctions and checks.
+//! The whole job for one weather year, or for all as one: plan, prices, settlement, auctions and checks.
 
 pub mod markets;
 mod redispatch;
@@ -56,18 +56,19 @@ impl Year<'_> {
             report: &report,
             advance: &|share| tell(*latest(), Some(share)),
         };
-        let mut run = self.run_watched(&watch)?;
+        let mut run = self.run_watched(&self.input.systems, &watch)?;
         self.replicate(&mut run, &watch)?;
         watch.tell(Phase::Done, Some(run.total_cost), Some(run.lower_bound));
         Ok(run)
     }
 
     /// When a search that begins now has to end.
-    fn deadline(&self) -> Option<Instant> {
+    pub fn deadline(&self) -> Option<Instant> {
         self.options.time_limit.and_then(|limit| Instant::now().checked_add(limit))
     }
 
-    fn run_watched(&self, watch: &Watch) -> Result<Run, Error> {
+    /// The run, with its figures in each of the `years` that the system joins, if it does.
+    fn run_watched(&self, years: &[System], watch: &Watch) -> Result<Run, Error> {
         let system = self.system;
         let formulation = Formulation::new(system);
         let mut solved = self.solve(&formulation, self.options.continuous, watch)?;
@@ -78,33 +79,25 @@ impl Year<'_> {
             uncapped: solved.uncapped,
             convex_hull: hull.as_ref().map(|hull| hull.prices.clone()),
         };
-        Ok(Run {
-            weather_year: system.weather_year.clone(),
+        let claims = tabulate::Claims {
             status: solved.status,
             solver: solved.solver,
             fallback: solved.fallback,
-            total_cost: solved.total_cost,
             lower_bound: solved.lower_bound,
-            gap: relative_gap(solved.total_cost, solved.lower_bound),
-            convex_hull_cost: hull.as_ref().map(|hull| hull.cost),
             continuous_cost: continuous.as_ref().map(|continuous| continuous.cost),
+            continuous_mw: continuous.map(|each| {
+                tabulate::planned(system, &each.capacity_mw).map(|(_, mw)| mw).collect()
+            }),
             not_computed: solved.not_computed,
-            periods: system.periods.labels.clone(),
-            plan: tabulate::fleets(
-                system,
-                &dispatch,
-                &prices,
-                continuous.as_ref().map(|c| &c.capacity_mw[..]),
-            ),
-            zones: tabulate::zones(system, &dispatch, &prices),
-            durations: tabulate::durations(system),
-            links: tabulate::links(system, &dispatch, &prices),
+        };
+        let run = tabulate::run((system, years), &dispatch, &prices, solved.settlements, &claims);
+        Ok(Run {
+            convex_hull_cost: hull.map(|hull| hull.cost),
             designs,
-            replications: Vec::new(),
-            settlements: solved.settlements,
             dispatch: tabulate::schedules(system, dispatch),
             largest_residual: solved.audit.largest_residual,
             largest_identity_error: solved.audit.largest_identity_error,
+            ..run
         })
     }
 
@@ -117,7 +110,7 @@ impl Year<'_> {
             let system = self.system.replicated(copies);
             let options = Options { continuous: false, ..self.options.clone() };
             let year = Year { system: &system, agenda: &agenda, options: &options, ..*self };
-            let larger = year.run_watched(&watch.quiet(self.deadline()))?;
+            let larger = year.run_watched(&[], &watch.quiet(self.deadline()))?;
             let lost = larger
                 .settlements
                 .iter()
@@ -134,7 +127,7 @@ impl Year<'_> {
 
     /// Makes an `attempt` with the engine that was chosen for `programme`. If that is the fast one and
     /// it fails, HiGHS does the work again, and the attempt is told why.
-    fn with_an_engine<T>(
+    pub fn with_an_engine<T>(
         &self,
         programme: &FlowProgramme,
         attempt: impl Fn(&dyn Engine, Solver, Option<String>) -> Result<T, Error>,

@@ -16,7 +16,7 @@ use crate::study::{Outturn, Redispatch, tabulate};
 
 /// What the auctions of one design buy at one target factor.
 pub struct Cleared {
-    /// By plant.
+    /// By asset.
     pub capacity_mw: Vec<f64>,
     pub payments: Vec<Payment>,
     /// By zone: its part of the target, of what clears, and of the cost.
@@ -168,25 +168,24 @@ impl<'a> Redispatcher<'a> {
         let (system, periods) = (self.year.system, &self.year.system.periods);
         let only =
             tabulate::EnergyPrices { marginal: prices.clone(), uncapped: None, convex_hull: None };
-        let (fleets, zones) = (
-            tabulate::fleets(system, dispatch, &only, None),
-            tabulate::zones(system, dispatch, &only),
-        );
+        let zones = tabulate::zones(system, dispatch, &only);
         let costs: Vec<f64> = dispatch.costs(system).collect();
-        let homes = system.plants.iter().map(|plant| Some(plant.zone));
-        let homes = homes.chain(system.stores.iter().map(|store| Some(store.zone)));
         let homes =
-            homes.chain(system.links().map(|_| None)).chain(system.zones().map(|(id, _)| Some(id)));
+            system.assets().map(|asset| asset.zone).chain(system.zones().map(|(id, _)| Some(id)));
         let homes: Vec<_> = homes.collect();
         let outturns = system.zones().zip(&zones).map(|((id, given), zone)| {
-            let own = || fleets.iter().filter(|fleet| fleet.zone == zone.name);
+            let changes = || {
+                system
+                    .assets_in(id)
+                    .map(|(i, asset)| asset.capacity.change_mw(dispatch.capacity_mw[i]))
+            };
             let served_mw = |t| given.demand_mw.at(t) - dispatch.zones[id.index()].unserved_mw[t];
             Outturn {
                 zone: Some(zone.name.clone()),
                 target_mw: 0.0,
                 cleared_mw: 0.0,
-                built_mw: own().map(|fleet| fleet.built_mw).sum(),
-                retired_mw: own().map(|fleet| fleet.retired_mw).sum(),
+                built_mw: changes().map(|mw| mw.max(0.0)).sum(),
+                retired_mw: changes().map(|mw| (-mw).max(0.0)).sum(),
                 total_cost: costs
                     .iter()
                     .zip(&homes)

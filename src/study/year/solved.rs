@@ -2,14 +2,14 @@
 
 use super::Year;
 use crate::dispatch::{self, Dispatch, Formulation, Prices};
-use crate::input::{period_name, quoted};
+use crate::input::{Fault, period_name, quoted};
 use crate::plan::{self, Plan};
 use crate::pricing::{convex_hull, marginal};
 use crate::settlement::{Ledger, Scheme};
 use crate::solver::{Phase, Solution, SolveError, Watch, relative_gap};
 use crate::study::audit::Audit;
 use crate::study::{Settlement, Solver, Status};
-use crate::system::{CapacityRange, Plant, System};
+use crate::system::{Capacity, CapacityRange, System};
 use crate::{Error, tolerance};
 
 /// A plan that has passed its checks.
@@ -42,7 +42,7 @@ pub struct Relaxation {
 
 impl<'a> Year<'a> {
     /// Plans the system of `formulation`, and perhaps compares it with divisible investment.
-    pub(super) fn solve(
+    pub fn solve(
         &self,
         formulation: &Formulation,
         compares: bool,
@@ -77,7 +77,7 @@ impl<'a> Year<'a> {
         let uncapped = marginal::prices(formulation, &plan.solution, &dispatch).rounded();
         watch.tell(Phase::Settlement, Some(total_cost), None);
         let mut ledger = Ledger::new(system, &dispatch, &uncapped);
-        audit.marginal(&dispatch, &ledger, |plant| plant.unit_mw.is_none())?;
+        audit.marginal(&dispatch, &ledger, Capacity::is_divisible)?;
         let mut lower_bound =
             plan.lower_bound.max(audit.settlement(total_cost, &uncapped, &ledger)?);
         let prices =
@@ -92,12 +92,12 @@ impl<'a> Year<'a> {
         let hull = plan.hull.map(|solution| {
             let relaxed = formulation.dispatch(&solution);
             let prices = convex_hull::prices(formulation, &solution, &relaxed).rounded();
-            prove(system, "convex-hull", relaxed, prices, Plant::capacity_range, &mut audit)
+            prove(system, "convex-hull", relaxed, prices, Capacity::range, &mut audit)
         });
         let continuous = plan.continuous.map(|solution| {
             let (relaxed, prices) =
                 (formulation.dispatch(&solution), formulation.prices(&solution.duals));
-            prove(system, "continuous", relaxed, prices, Plant::continuous_range, &mut audit)
+            prove(system, "continuous", relaxed, prices, Capacity::continuous_range, &mut audit)
         });
         let (mut hull, mut continuous) = (hull.transpose()?, continuous.transpose()?);
         if let Some(hull) = &mut hull {
@@ -111,7 +111,7 @@ impl<'a> Year<'a> {
         } else {
             // Free energy proves at least the fixed costs, which scarcity prices may not.
             let free = Ledger::new(system, &dispatch, &marginal::capped(&prices, 0.0));
-            lower_bound = lower_bound.max(free.lower_bound(|_, plant| plant.capacity_range()));
+            lower_bound = lower_bound.max(free.lower_bound(|_, capacity| capacity.range()));
         }
         let lower_bound =
             audit.at_most("the lower bound and the total cost", lower_bound, total_cost)?;
@@ -148,35 +148,28 @@ impl<'a> Year<'a> {
 
     /// Names the stores that make a system infeasible.
     fn explain(&self, error: SolveError) -> Error {
-        let system = self.system;
-        let lacking = match error {
-            SolveError::Infeasible => {
-                dispatch::unreachable_final_levels(system).unwrap_or_default()
-            }
-            _ => Vec::new(),
-        };
-        if lacking.is_empty() {
-            return Error::solver(error);
-        }
-        let last = period_name(
-            &system.periods,
-            system.periods.count() - 1,
-            system.weather_year.as_deref(),
-        );
+        let (system, is_joined) = (self.system, !self.system.periods.horizons.is_empty());
+        let years = if is_joined { &self.input.systems[..] } else { std::slice::from_ref(system) };
+        let years = years.iter().filter(|_| error == SolveError::Infeasible);
+        let faults: Vec<_> = years.flat_map(|year| self.unreachable_levels(year)).collect();
+        if faults.is_empty() { Error::solver(error) } else { Error::Input(faults) }
+    }
+
+    fn unreachable_levels(&self, system: &System) -> Vec<Fault> {
+        let periods = &system.periods;
+        let last = period_name(periods, periods.count() - 1, system.weather_year.as_deref());
+        let lacking = dispatch::unreachable_final_levels(system).unwrap_or_default();
         let faults = lacking.into_iter().map(|(store, mwh)| {
-            let name = quoted(&system.stores[store].name);
-            let message = format!("{name} cannot reach its final level by the end of {last}");
+            let name = &system.stores[store].name;
+            let message =
+                format!("{} cannot reach its final level by the end of {last}", quoted(name));
             let help = format!(
                 "with every candidate built, it lacks {} MWh that nothing can supply",
                 mwh as f32
             );
-            self.input
-                .places
-                .stores
-                .fault(&system.stores[store].name, "final_mwh", message)
-                .help(help)
+            self.input.places.stores.fault(name, "final_mwh", message).help(help)
         });
-        Error::Input(faults.collect())
+        faults.collect()
     }
 }
 
@@ -185,7 +178,7 @@ fn prove(
     name: &str,
     dispatch: Dispatch,
     prices: Prices,
-    range: fn(&Plant) -> CapacityRange,
+    range: fn(&Capacity) -> CapacityRange,
     audit: &mut Audit,
 ) -> Result<Relaxation, Error> {
     let cost =

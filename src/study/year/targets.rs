@@ -5,30 +5,30 @@ use rayon::prelude::*;
 
 use super::Year;
 use crate::Error;
-use crate::adequacy::{Model, Sampler, target};
+use crate::adequacy::{Equipped, Model, Sampler, target};
 use crate::dispatch::Formulation;
 use crate::input::quoted;
 use crate::solver::{Phase, SolveError, Watch};
 use crate::study::Status;
 use crate::study::adequacy::countless_units;
-use crate::system::{Area, MarketDesign, System, TargetRule};
+use crate::system::{Area, MarketDesign, Role, System, TargetRule};
 
 /// What the designs of a run need. Each part is absent if none needs it, or a stop came first.
 pub struct Grounds<'a> {
-    /// By plant.
+    /// By asset.
     planned_mw: &'a [f64],
     island_mw: Option<Vec<f64>>,
-    /// By plant: its factor in the plan's fleet.
+    /// By asset: its factor in the plan's fleet.
     factors: Option<Vec<Option<f64>>>,
-    /// The firm MW more by zone, and the factors by plant, at which every standard is just met.
+    /// The firm MW more by zone, and the factors by asset, at which every standard is just met.
     at_standard: Option<(Vec<f64>, Vec<Option<f64>>)>,
 }
 
 /// The figures of one design.
 pub struct Calibration {
-    /// By plant: the de-rated MW that each MW is worth.
+    /// By asset: the de-rated MW that each MW is worth.
     pub credits: Vec<f64>,
-    /// The eligible plants whose factor was to be computed, but could not be told.
+    /// The eligible assets whose factor was to be computed, but could not be told.
     pub untold: Vec<String>,
     /// By area.
     pub targets_mw: Vec<f64>,
@@ -49,28 +49,39 @@ impl<'a> Year<'a> {
         }
         if any(|design| design.computes_derating && !design.has_target(TargetRule::Standard)) {
             watch.tell(Phase::Sampling, None, None);
-            grounds.factors =
-                self.sampled(planned_mw, false, watch, |sampler| sampler.plant_factors())?;
+            grounds.factors = self.sampled(&self.probed(planned_mw), false, watch, |sampler| {
+                sampler.asset_factors()
+            })?;
         }
         if any(|design| design.has_target(TargetRule::Standard)) {
             watch.tell(Phase::Targets, None, None);
-            grounds.at_standard = self.sampled(planned_mw, true, watch, |sampler| {
-                (sampler.firm_mw.clone(), sampler.plant_factors())
-            })?;
+            grounds.at_standard =
+                self.sampled(&self.probed(planned_mw), true, watch, |sampler| {
+                    (sampler.firm_mw.clone(), sampler.asset_factors())
+                })?;
         }
         Ok(grounds)
     }
 
-    /// By plant: its capacity when its zone is planned alone, if all those plans are proven in time.
+    /// The plan with a speck of each candidate store that it does not build, so that the samples
+    /// tell what its first MW would be worth.
+    fn probed(&self, planned_mw: &[f64]) -> Vec<f64> {
+        const SPECK_MW: f64 = 1e-3;
+        let probed = self.system.assets().zip(planned_mw).map(|(asset, &mw)| match asset.role {
+            Role::Store(_) if asset.capacity.is_candidate() => mw.max(SPECK_MW),
+            _ => mw,
+        });
+        probed.collect()
+    }
+
+    /// By asset: its capacity when its zone is planned alone, if all those plans are proven in time.
     fn island_plans(&self, watch: &Watch) -> Result<Option<Vec<f64>>, Error> {
         let zones: Vec<_> = self.system.zones().collect();
         let plans = zones.par_iter().map(|&(id, zone)| {
             let island = self.system.island(id);
-            if watch.is_over()
-                || island.plants.iter().all(|plant| !plant.capacity_range().is_a_choice())
+            if watch.is_over() || island.assets().all(|asset| !asset.capacity.range().is_a_choice())
             {
-                return Ok((!watch.is_over())
-                    .then(|| island.plants.iter().map(|plant| plant.existing_mw).collect()));
+                return Ok((!watch.is_over()).then(|| island.existing_mw()));
             }
             let solved =
                 Year { system: &island, ..*self }.solve(&Formulation::new(&island), false, watch);
@@ -84,10 +95,10 @@ impl<'a> Year<'a> {
             }
             solved
         });
-        let mut capacity_mw = vec![0.0; self.system.plants.len()];
+        let mut capacity_mw = self.system.existing_mw();
         for ((id, _), plan) in zones.iter().zip(plans.collect::<Vec<_>>()) {
             let Some(plan) = plan? else { return Ok(None) };
-            self.system.plants_in(*id).zip(plan).for_each(|((i, _), mw)| capacity_mw[i] = mw);
+            self.system.assets_in(*id).zip(plan).for_each(|((i, _), mw)| capacity_mw[i] = mw);
         }
         Ok(Some(capacity_mw))
     }
@@ -106,8 +117,9 @@ impl<'a> Year<'a> {
         if !faults.is_empty() {
             return Err(Error::Input(faults));
         }
-        let models: Vec<_> =
-            systems.iter().map(|system| Model::new(system, capacity_mw, settings.seed)).collect();
+        let years = systems.iter().map(|system| Equipped::new(system, capacity_mw));
+        let years: Vec<_> = years.collect();
+        let models = Model::all(&years, settings.seed);
         let (rounds, watch) =
             (settings.samples.div_ceil(systems.len() as u64), &Watch { deadline: None, ..*watch });
         let sampler = match at_targets {
@@ -134,10 +146,12 @@ impl<'a> Year<'a> {
                 true => &grounds.at_standard.as_ref()?.1,
                 false => grounds.factors.as_ref()?,
             };
-            let plants = system.plants.iter().zip(factors).zip(&mut credits);
-            for ((plant, factor), credit) in plants.filter(|((plant, _), _)| plant.eligible) {
+            let assets = system.assets().zip(factors).zip(&mut credits);
+            for ((asset, factor), credit) in
+                assets.filter(|((asset, _), _)| asset.capacity.eligible)
+            {
                 *credit = crate::tolerance::rounded(factor.unwrap_or(*credit));
-                untold.extend(factor.is_none().then(|| plant.name.clone()));
+                untold.extend(factor.is_none().then(|| asset.name.to_owned()));
             }
         }
         let target_mw = |area: &Area| {
@@ -150,7 +164,7 @@ impl<'a> Year<'a> {
     }
 }
 
-/// The target of `area`, unless what it rests on is missing. That is the capacity by plant, in the
+/// The target of `area`, unless what it rests on is missing. That is the capacity by asset, in the
 /// plan and in the island plans, and the firm MW more by zone that meet the standards.
 pub fn target_mw(
     system: &System,
@@ -161,7 +175,7 @@ pub fn target_mw(
 ) -> Option<f64> {
     let of_zones = area.zones.iter().map(|&zone| {
         let held =
-            |mw: &[f64]| system.plants_in(zone).map(|(i, _)| credits[i] * mw[i]).sum::<f64>();
+            |mw: &[f64]| system.assets_in(zone).map(|(i, _)| credits[i] * mw[i]).sum::<f64>();
         Some(match area.target {
             TargetRule::Plan => held(planned_mw),
             TargetRule::Island => held(island_mw?),

@@ -30,6 +30,7 @@ fn system(demand_mw: [[f64; 3]; 2]) -> System {
             derating,
         };
     let link = Link {
+        build: None,
         name: "l".into(),
         from: 0,
         to: 1,
@@ -38,6 +39,7 @@ fn system(demand_mw: [[f64; 3]; 2]) -> System {
         hurdle_cost: 0.5,
     };
     System {
+        probabilities: Vec::new(),
         hours: vec![0.4, 2.0, 6.0],
         weight: vec![1.0; 3],
         demand_mw: demand_mw.map(Vec::from).into(),
