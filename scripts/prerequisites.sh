@@ -82,5 +82,5 @@ if [ -n "$missing" ]; then
     fi
 fi
 if ! ls "${CARGO_TARGET_DIR:-target}"/release/build/highs-sys-*/output >/dev/null 2>&1; then
-    say "the first build compiles the HiGHS solver, which takes about eight minutes on two cores"
+    say "the first build compiles the HiGHS solver, which takes about three minutes on two cores"
 fi

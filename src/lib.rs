@@ -2,7 +2,8 @@
 //!
 //! firmcap finds the least-cost fleet over a zonal network, prices energy at the margin and by
 //! convex hull, measures what each participant loses by following the plan, and clears a discrete
-//! capacity auction. Every answer is checked without the solver before it is returned.
+//! capacity auction. It also clears a [day-ahead market](DayAhead), and prices that by every
+//! [`Rule`]. Every answer is checked without the solver before it is returned.
 //!
 //! ```
 //! use firmcap::{Example, Options, Scheme, Study};
@@ -42,6 +43,8 @@ mod auction;
 
 mod adequacy;
 
+mod day_ahead;
+
 mod study;
 
 mod report;
@@ -58,15 +61,21 @@ mod tolerance;
 pub use adequacy::{Derating, Estimate, Events, Foresight, Reliability, Standard, Target};
 pub use auction::{Auction, Clearing, Market, Offer, PriceStep};
 pub use batch::{Batch, BatchOptions, BatchRun, SlurmOptions, Submission};
+pub use day_ahead::rules::Rounding;
+pub use day_ahead::settlement::{Budget, Payoff};
 pub use error::Error;
 pub use input::Fault;
 pub use interchange::{Example, ImportOptions, Imported};
+pub use pricing::Rule;
 pub use report::Comparison;
 pub use report::batch::BatchResults;
 pub use report::document::{Document, Format};
 pub use settlement::{Account, Kind, LostOpportunity, Scheme};
 pub use solver::Phase;
 pub use stored::ResultFolder;
+pub use study::day_ahead::{
+    Award, DayAhead, DayAheadOptions, DayAheadResults, FrontierPoint, Outcome, Pricing,
+};
 pub use study::{
     Adequacy, AdequacyOptions, AuctionOptions, AuctionResults, BookAuction, Design, Fleet,
     Observer, OfferBook, Options, Outturn, Progress, Quantity, Redispatch, Replication, Results,

@@ -36,6 +36,10 @@ pub const IDENTITY: f64 = 1e-8;
 /// Relative to the total cost: a proven gap this close to the one asked for meets it.
 pub const GAP: f64 = 1e-9;
 
+/// Relative to a day-ahead market's gross cost: how far a solver's bound may be from the sums that
+/// are worked out without it.
+pub const PRICED: f64 = 1e-7;
+
 /// Relative to the target: de-rated capacity this close to a target meets it.
 pub const TARGET: f64 = 1e-9;
 

@@ -6,6 +6,7 @@
 
 mod adequacy;
 mod auction;
+mod day_ahead;
 mod planning;
 mod pypsa;
 mod reading;
@@ -19,10 +20,11 @@ use records::{Outcome, root};
 type Group = (Vec<&'static str>, fn(&str) -> Outcome, fn(&[&str]));
 
 fn main() -> Outcome {
-    let groups: [Group; 5] = [
+    let groups: [Group; 6] = [
         (planning::CASES.map(|(case, ..)| case).into(), planning::measure, planning::report),
         (adequacy::cases(), adequacy::measure, adequacy::report),
         (vec![auction::CASE], auction::measure, auction::report),
+        (day_ahead::CASES.into(), day_ahead::measure, day_ahead::report),
         (vec![pypsa::CASE], pypsa::measure, pypsa::report),
         (vec![reading::CASE], reading::measure, reading::report),
     ];

@@ -28,6 +28,8 @@ pub struct BatchRun {
     /// The weather years that are read for it.
     pub(super) years: Vec<String>,
     pub(super) digest: String,
+    /// Whether its scenario gives probabilities, which a mean over runs does not heed.
+    pub(super) has_probabilities: bool,
 }
 
 impl fmt::Display for BatchRun {
@@ -51,6 +53,7 @@ pub struct Manifest {
     paper_tables: bool,
     stochastic: bool,
     single_years: String,
+    rules: Vec<String>,
     pub runs: Vec<BatchRun>,
     /// Positions among the runs.
     pub pending: Vec<usize>,
@@ -78,6 +81,7 @@ impl Manifest {
             paper_tables: options.paper_tables,
             stochastic: options.stochastic,
             single_years: options.single_years.to_string(),
+            rules: options.rules.iter().map(|rule| rule.to_string()).collect(),
             runs,
             pending,
         }
@@ -100,6 +104,11 @@ impl Manifest {
             solver: self.solver.parse().map_err(Error::Usage)?,
             stochastic: self.stochastic,
             single_years: self.single_years.parse().map_err(Error::Usage)?,
+            rules: self
+                .rules
+                .iter()
+                .map(|name| name.parse().map_err(Error::Usage))
+                .collect::<Result<_, _>>()?,
         })
     }
 

@@ -189,7 +189,8 @@ impl Batch {
                 };
             (&*run.scenario, run.weather_year.as_deref(), &*run.folder, ending)
         });
-        let results = BatchResults::of(&self.manifest.title, endings.collect());
+        let has_probabilities = self.runs().iter().any(|run| run.has_probabilities);
+        let results = BatchResults::of(&self.manifest.title, endings.collect(), has_probabilities);
         results.write(&self.folder)?;
         Ok(results)
     }
@@ -257,6 +258,7 @@ fn survey(
 ) -> Result<Survey, Error> {
     let (study, folder) = (run.load(file)?, batch_folder.join(&run.folder));
     run.digest = study.digest(options)?;
+    run.has_probabilities = study.input.has_probabilities;
     run.memory_estimate = study.memory_estimate(options);
     // This also mends a folder that was being written when the batch was cut off.
     study.check_output_folder(&folder)?;

@@ -100,7 +100,7 @@ pub fn run(arguments: Arguments) -> Result<Exit, Error> {
     for runs in unfit.chunk_by(|a, b| a.1 == b.1) {
         remark(format_args!(
             "error: {}\nSo {} cannot be run{}.\n",
-            runs[0].1,
+            runs[0].1.replace("\n\n", "\n\nerror: "),
             runs[0].0,
             if runs.len() > 1 { format!(", nor {} more", runs.len() - 1) } else { String::new() }
         ));

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::PathBuf;
 
-use firmcap::{Error, Options, Study};
+use firmcap::{DayAhead, Error, Options, Study};
 use rayon::prelude::*;
 
 use super::Exit;
@@ -12,9 +12,10 @@ use super::output::{Output, warn};
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  firmcap check models/five-zones.toml")]
+  firmcap check models/five-zones.toml
+  firmcap check markets/ramps")]
 pub struct Arguments {
-    /// The study file
+    /// The study file, or a day-ahead market
     #[arg(value_name = "STUDY.toml")]
     study: PathBuf,
     #[command(flatten)]
@@ -22,7 +23,16 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<Exit, Error> {
-    let study = Study::load(&arguments.study)?;
+    let path = &arguments.study;
+    if path.is_dir()
+        || path.ends_with("market.toml")
+        || path.extension().is_some_and(|own| own == "json")
+    {
+        let market = DayAhead::load(path)?;
+        warn(market.warnings());
+        return Ok(arguments.output.show(&market.summary()));
+    }
+    let study = Study::load(path)?;
     let scenarios = study.scenarios().par_iter().skip(1);
     let errors =
         scenarios.filter_map(|name| Study::load_scenario(&arguments.study, name, &[]).err());

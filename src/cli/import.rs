@@ -2,23 +2,27 @@
 
 use std::path::PathBuf;
 
-use firmcap::{Error, ImportOptions, Study};
+use firmcap::{DayAhead, Error, ImportOptions, Study};
 
 use super::Exit;
-use super::output::{warn, wrote_a_study};
+use super::output::{warn, wrote_a_case};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   firmcap import pypsa networks/elec
-  firmcap import pypsa networks/elec --accept impedances,losses --out my-study")]
+  firmcap import pypsa networks/elec --accept impedances,losses --out my-study
+  firmcap import pypsa networks/grid --day-ahead")]
 pub struct Arguments {
     /// What wrote the folder
     #[arg(value_parser = ["pypsa"])]
     tool: String,
     /// The CSV folder of a network, or a folder that has one for each weather year
     folder: PathBuf,
-    /// Where to put the study's models/ and inputs/ folders [default: here]
+    /// Make a day-ahead market, with impedances and commitments, in place of a study
+    #[arg(long)]
+    day_ahead: bool,
+    /// Where to put the study's models/ and inputs/ folders, or the markets/ folder [default: here]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// The name of the study [default: the folder's]
@@ -37,16 +41,19 @@ pub fn run(arguments: Arguments) -> Result<Exit, Error> {
     options.accepted = arguments.accept;
     options.name = arguments.name;
     options.value_of_lost_load = arguments.value_of_lost_load;
-    let imported =
-        Study::import_pypsa(arguments.folder, arguments.out.unwrap_or_default(), &options)?;
+    let (network, out) = (arguments.folder, arguments.out.unwrap_or_default());
+    let (imported, caveat) = match arguments.day_ahead {
+        true => (DayAhead::import_pypsa(network, out, &options)?, ""),
+        false => (
+            Study::import_pypsa(network, out, &options)?,
+            " Unlike the network, the study may lose load.",
+        ),
+    };
     warn(&imported.approximations);
     let how = if imported.approximations.is_empty() {
         "exactly"
     } else {
         "with the approximations above"
     };
-    Ok(wrote_a_study(
-        &format!("Imported {how}. Unlike the network, the study may lose load.\n"),
-        &imported.study_file,
-    ))
+    Ok(wrote_a_case(&format!("Imported {how}.{caveat}\n"), &imported.study_file))
 }

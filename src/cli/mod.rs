@@ -6,6 +6,7 @@ mod batch;
 mod check;
 mod compare;
 mod completions;
+mod day_ahead;
 mod destination;
 mod example;
 mod explain;
@@ -58,6 +59,8 @@ enum Command {
     Adequacy(adequacy::Arguments),
     /// Clear and price a book of capacity offers, with no model of the system
     Auction(auction::Arguments),
+    /// Clear a day-ahead market with start-up costs and block orders, and price it by every rule
+    DayAhead(day_ahead::Arguments),
     /// Make report.html and results.xlsx again from stored results, without solving
     Report(report::Arguments),
     /// Tell why a plant is built, kept or retired, and where its lost opportunity comes from
@@ -96,6 +99,7 @@ pub fn main() -> ExitCode {
         Command::BatchGather(arguments) => batch::gather(arguments),
         Command::Adequacy(arguments) => adequacy::run(arguments),
         Command::Auction(arguments) => auction::run(arguments),
+        Command::DayAhead(arguments) => day_ahead::run(arguments),
         Command::Report(arguments) => report::run(arguments),
         Command::Explain(arguments) => explain::run(arguments),
         Command::Compare(arguments) => compare::run(arguments),

@@ -41,13 +41,13 @@ pub fn wrote(paths: &[PathBuf]) -> Exit {
     print(paths.iter().map(|path| format!("Wrote {}\n", path.display())).collect::<String>())
 }
 
-/// Says, after some `words`, how to run a study that was written.
-pub fn wrote_a_study(words: &str, study_file: &Path) -> Exit {
-    let path = study_file.display().to_string();
+/// Says, after some `words`, how to run the study file, or the folder of a market, that was written.
+pub fn wrote_a_case(words: &str, case: &Path) -> Exit {
+    let path = case.display().to_string();
     let quoted = shlex::try_quote(&path).unwrap_or(path.as_str().into());
-    print(format_args!(
-        "{words}Wrote {path} and its inputs. Run it with:\n  firmcap run {quoted}\n"
-    ))
+    let (rest, command) =
+        if case.is_dir() { ("", "day-ahead") } else { (" and its inputs", "run") };
+    print(format_args!("{words}Wrote {path}{rest}. Run it with:\n  firmcap {command} {quoted}\n"))
 }
 
 pub fn warn(warnings: &[Fault]) {

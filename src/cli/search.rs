@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use firmcap::{Options, SingleYears, Solver};
+use firmcap::{Options, Rule, SingleYears, Solver};
 
 use super::job::seconds;
 
@@ -29,6 +29,9 @@ pub struct Search {
     /// Also write the counterparts of tables 5.3 to 5.6 of Stevens (2024), with their three designs
     #[arg(long)]
     paper_tables: bool,
+    /// Also price a small study by join, min-make-whole, min-make-whole-lowest or min-make-whole-near-elmp; may be repeated
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    rule: Vec<Rule>,
     /// The engine: fast, highs (one HiGHS programme), or auto to choose by size
     #[arg(long, default_value_t = Solver::default())]
     solver: Solver,
@@ -44,6 +47,7 @@ impl Search {
         options.continuous = self.continuous;
         options.redispatch_factors = self.redispatch;
         options.paper_tables = self.paper_tables;
+        options.rules = self.rule;
         options.solver = self.solver;
         options
     }

@@ -18,7 +18,7 @@ pub struct Arguments {
     /// The folder of results
     #[arg(value_name = "DIR")]
     folder: PathBuf,
-    /// The study file, or the book of offers [default: where it was, in relation to DIR]
+    /// The study file, the book of offers or the market [default: where it was, in relation to DIR]
     #[arg(long, value_name = "FILE")]
     study: Option<PathBuf>,
     #[command(flatten)]

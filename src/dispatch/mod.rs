@@ -1,6 +1,7 @@
 //! Operating a fleet. Each kind of asset has a file with its constraints, what it earns, its best
 //! response to prices, and the check of its schedule.
 
+pub mod alone;
 pub mod demand;
 mod final_levels;
 mod formulation;

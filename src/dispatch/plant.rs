@@ -13,6 +13,29 @@ pub(super) struct Handle {
     pub investment: Option<usize>,
 }
 
+impl Handle {
+    /// One fleet, or a `group` of fleets that cost the same to run and cannot change, as one arc.
+    pub fn add<'a>(
+        builder: &mut Builder<'a>,
+        group: Vec<&'a Plant>,
+        node: usize,
+        periods: &'a Periods,
+    ) -> Self {
+        let plant = group[0];
+        let arc = builder.arc(Arc::between(None, Some(node), untidiness::OUTPUT), move |t| {
+            let least_mw = group.iter().map(|plant| plant.must_run_mw.at(t)).sum();
+            let most_mw =
+                group.iter().map(|plant| plant.available_mw(plant.capacity.existing_mw, t)).sum();
+            power_terms(periods, t, plant.marginal_cost.at(t), least_mw, most_mw)
+        });
+        let (investment, step_mw) = (invest(builder, &plant.capacity), plant.capacity.step_mw());
+        if let Some(investment) = investment {
+            builder.widen(arc, investment, |t| periods.hours[t] * plant.usable_share(t) * step_mw);
+        }
+        Self { arc: Some(arc), investment }
+    }
+}
+
 /// `must_run_mw <= output <= capacity x availability x (1 - forced_outage_rate)` for the fleets of
 /// one zone, where `capacity = existing_mw + lump x investment`.
 pub(super) fn add_zone<'a>(
@@ -35,18 +58,7 @@ pub(super) fn add_zone<'a>(
         }
     }
     for (index, group) in groups {
-        let plant = group[0];
-        let arc = builder.arc(Arc::between(None, Some(node), untidiness::OUTPUT), move |t| {
-            let least_mw = group.iter().map(|plant| plant.must_run_mw.at(t)).sum();
-            let most_mw =
-                group.iter().map(|plant| plant.available_mw(plant.capacity.existing_mw, t)).sum();
-            power_terms(periods, t, plant.marginal_cost.at(t), least_mw, most_mw)
-        });
-        let (investment, step_mw) = (invest(builder, &plant.capacity), plant.capacity.step_mw());
-        if let Some(investment) = investment {
-            builder.widen(arc, investment, |t| periods.hours[t] * plant.usable_share(t) * step_mw);
-        }
-        handles[index] = Handle { arc: Some(arc), investment };
+        handles[index] = Handle::add(builder, group, node, periods);
     }
 }
 

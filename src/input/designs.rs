@@ -19,7 +19,15 @@ pub const KEYS: [&str; 8] = [
     "price_cap",
 ];
 /// The schemes that every study has.
-const TAKEN_NAMES: [&str; 3] = ["marginal", "convex_hull", "capacity_market"];
+const TAKEN_NAMES: [&str; 7] = [
+    "marginal",
+    "convex_hull",
+    "capacity_market",
+    "min_make_whole",
+    "min_make_whole_lowest",
+    "min_make_whole_near_elmp",
+    "join",
+];
 
 /// Reads the designs in the order of the file. They have the study's `price_cap` unless they give one.
 pub fn read(
@@ -34,7 +42,7 @@ pub fn read(
         if TAKEN_NAMES.contains(&&*name) {
             return reader.refuse(
                 key.span(),
-                format!("every study has a scheme {}; choose another name", quoted(&name)),
+                format!("firmcap has a scheme {} of its own; choose another name", quoted(&name)),
             );
         }
         let table = reader.table("a design", value)?;

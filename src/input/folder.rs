@@ -28,6 +28,8 @@ type Place = PathBuf;
 /// The tables that the inputs have, before any is read.
 #[derive(Default)]
 struct Contents {
+    /// The tables that they may have.
+    schemas: &'static [Schema],
     /// Each by its name in lower case.
     tables: Vec<(String, Place)>,
     series: Vec<Place>,
@@ -35,21 +37,22 @@ struct Contents {
 }
 
 impl Folder {
-    /// Reads the tables, and the series of the `wanted` weather years or else of all. Each wanted
-    /// year comes with the place that asked for it.
+    /// Reads the tables of these `schemas`, of which the first is required, and the series of the
+    /// `wanted` weather years or else of all. Each wanted year comes with the place that asked for it.
     pub fn read(
         path: &Path,
+        schemas: &'static [Schema],
         wanted: Option<Vec<(String, Fault)>>,
         files: &mut Files,
         faults: &mut Faults,
     ) -> Option<Self> {
-        let (contents, mut workbook) = Contents::open(path, files, faults)?;
+        let (contents, mut workbook) = Contents::open(path, schemas, files, faults)?;
         let known = contents.known_tables(workbook.as_ref(), faults);
-        if !known.iter().any(|(schema, _)| schema.name == schema::ZONES.name) {
-            let zones = workbook
-                .as_ref()
-                .map_or(path.join("zones.csv"), |workbook| workbook.path_of("zones"));
-            faults.error(Fault::new(&zones, "this required table is missing"));
+        let first = schemas[0].name;
+        if !known.iter().any(|(schema, _)| schema.name == first) {
+            let file = path.join(first).with_extension("csv");
+            let place = workbook.as_ref().map_or(file, |workbook| workbook.path_of(first));
+            faults.error(Fault::new(&place, "this required table is missing"));
         }
         let asked = wanted.as_ref().map(Vec::len);
         let years = contents.chosen_years(path, wanted, faults)?;
@@ -98,7 +101,7 @@ impl Folder {
         files: &mut Files,
         faults: &mut Faults,
     ) -> Option<Vec<String>> {
-        Contents::open(path, files, faults)?.0.chosen_years(path, wanted, faults)
+        Contents::open(path, &schema::ALL, files, faults)?.0.chosen_years(path, wanted, faults)
     }
 
     /// Whether the table is there, readable or not.
@@ -126,14 +129,15 @@ impl Folder {
 impl Contents {
     fn open(
         path: &Path,
+        schemas: &'static [Schema],
         files: &mut Files,
         faults: &mut Faults,
     ) -> Option<(Self, Option<Workbook>)> {
         if path.is_dir() {
-            return Some((Self::of_folder(path, faults), None));
+            return Some((Self::of_folder(path, schemas, faults), None));
         }
         let workbook = faults.keep(Workbook::open(path, files))?;
-        Some((Self::of_workbook(&workbook), Some(workbook)))
+        Some((Self { schemas, ..Self::of_workbook(&workbook) }, Some(workbook)))
     }
 
     fn chosen_years(
@@ -155,8 +159,8 @@ impl Contents {
         Some(years)
     }
 
-    fn of_folder(path: &Path, faults: &mut Faults) -> Self {
-        let (mut contents, mut other_forms) = (Self::default(), Vec::new());
+    fn of_folder(path: &Path, schemas: &'static [Schema], faults: &mut Faults) -> Self {
+        let (mut contents, mut other_forms) = (Self { schemas, ..Self::default() }, Vec::new());
         for (name, entry) in faults.keep(files::entries(path)).unwrap_or_default() {
             let stem = name.split('.').next().unwrap_or_default().to_lowercase();
             if let Some(table) = files::table_name(&name) {
@@ -172,7 +176,7 @@ impl Contents {
                 let help =
                     "series are read from series/, and those of a weather year from series/YEAR/";
                 faults.warn(Fault::new(&entry, "this folder is ignored").help(help));
-            } else if schema::ALL.iter().any(|schema| schema.name == stem) {
+            } else if schemas.iter().any(|schema| schema.name == stem) {
                 other_forms.push((stem, name.to_lowercase(), entry));
             }
         }
@@ -224,7 +228,7 @@ impl Contents {
         for (name, place) in &self.tables {
             let path = workbook
                 .map_or(place.clone(), |workbook| workbook.path_of(&place.to_string_lossy()));
-            match schema::ALL.into_iter().find(|schema| schema.name == name) {
+            match self.schemas.iter().copied().find(|schema| schema.name == name) {
                 Some(_) if known.iter().any(|(schema, _)| schema.name == name) => {
                     faults.error(
                         Fault::new(&path, format!("the inputs hold {name}{ending} twice"))
@@ -236,7 +240,8 @@ impl Contents {
                 None => {
                     let fault =
                         Fault::new(&path, format!("format 1 has no table {}", quoted(name)));
-                    let absent = schema::ALL
+                    let absent = self
+                        .schemas
                         .iter()
                         .map(|schema| schema.name)
                         .filter(|known| self.tables.iter().all(|(other, _)| other != known));

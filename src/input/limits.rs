@@ -26,6 +26,16 @@ pub fn rows_of(table: &str) -> usize {
     }
 }
 
+/// What is wrong if a day-ahead market has too many `periods`, or too many for its `rows`. A unit's
+/// best response takes time as their square.
+pub fn of_market(periods: usize, rows: usize) -> Option<String> {
+    const PERIODS: usize = 10_000;
+    const ROW_PERIODS: usize = 20_000_000;
+    let too_long = (periods > PERIODS).then(|| passed("periods in this market", PERIODS));
+    too_long.or((periods * rows > ROW_PERIODS)
+        .then(|| passed("periods times nodes, lines and participants", ROW_PERIODS)))
+}
+
 /// The message for something of which there are more than `limit`.
 pub fn passed(what: &str, limit: usize) -> String {
     format!("there are more than {limit} {what}, which is the limit")

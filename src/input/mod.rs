@@ -7,6 +7,7 @@ mod calendar;
 mod capacity;
 pub mod cell;
 mod conventions;
+pub mod day_ahead;
 mod decoding;
 mod derating;
 mod designs;
@@ -77,6 +78,8 @@ pub struct Input {
     /// All that the systems and settings follow from. It leaves out what in the study file has no
     /// bearing on them: comments, and other scenarios and weather years.
     pub grounds: String,
+    /// Whether the study file gives any, even if only one weather year is read.
+    pub has_probabilities: bool,
 }
 
 impl Input {
@@ -152,7 +155,7 @@ fn read_study(path: &Path, selection: Selection, faults: &mut Faults) -> Option<
     let mut files = Files::default();
     let study = study_file::read(path, selection.scenario, &mut files, faults)?;
     let (inputs, wanted) = wanted_years(&study, selection)?;
-    let mut folder = Folder::read(&inputs, wanted, &mut files, faults)?;
+    let mut folder = Folder::read(&inputs, &schema::ALL, wanted, &mut files, faults)?;
     scenarios::apply(&study.changes, &mut folder, faults);
     let declared = folder
         .sheet(schema::PERIODS)
@@ -210,6 +213,7 @@ fn read_study(path: &Path, selection: Selection, faults: &mut Faults) -> Option<
     Some(Input {
         portable_settings: portable(&study, &systems),
         grounds: grounds.to_string(),
+        has_probabilities: study.probabilities.is_some(),
         scenarios: study.scenarios,
         scenario: study.scenario,
         settings: study.settings,

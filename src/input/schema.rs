@@ -1,5 +1,7 @@
 //! The tables of format 1: each column with the numbers it allows and its default.
 
+pub mod day_ahead;
+
 /// The largest size of any number. The solver takes numbers far beyond it for infinity.
 pub const LARGEST_NUMBER: f64 = 1e12;
 
@@ -84,14 +86,18 @@ pub struct Column {
 }
 
 impl Column {
-    /// Whether `unit`, as letters and digits, is nothing or its own, in any currency.
-    fn has_unit(&self, unit: &str) -> bool {
+    /// Whether `unit`, as letters and digits, is nothing or its own, in any currency. A price is
+    /// `of_energy`, or else of capacity.
+    fn has_unit(&self, unit: &str, of_energy: bool) -> bool {
         let per = ["eur", "usd", "gbp"]
             .iter()
             .find_map(|currency| unit.strip_prefix(currency))
             .unwrap_or(unit);
         let own: &[&str] = match self.name {
+            "price" if of_energy => &["mwh"],
             "fixed_cost" | "price" => &["mw", "mwa", "mwyr", "mwyear"],
+            "no_load_cost" | "cost" => &["", "h"],
+            "start_cost" => &["", "start"],
             "emission_rate" => &["tmwh", "tco2mwh"],
             "marginal_cost" | "hurdle_cost" | "spill_cost" | "value_of_lost_load" => &["mwh"],
             _ => &[],
@@ -136,7 +142,8 @@ impl Schema {
     pub fn column(&self, title: &str) -> Option<&'static Column> {
         let letters = super::spelling::letters_and_digits((title.len() < 100).then_some(title)?);
         let unit_after = |column: &Column| letters.strip_prefix(&column.name.replace('_', ""));
-        self.columns().find(|column| unit_after(column).is_some_and(|unit| column.has_unit(unit)))
+        let of_energy = self.columns().any(|column| column.name == "node");
+        self.columns().find(|own| unit_after(own).is_some_and(|unit| own.has_unit(unit, of_energy)))
     }
 }
 
@@ -326,8 +333,10 @@ mod tests {
 
     #[test]
     fn the_manual_gives_every_column_with_its_default() {
-        let manual = include_str!("../../docs/input-format.md");
-        for schema in ALL {
+        let studies = ALL.map(|own| (own, include_str!("../../docs/input-format.md")));
+        let markets = day_ahead::ALL.map(|own| (own, include_str!("../../docs/day-ahead.md")));
+        let markets = markets.into_iter().filter(|(own, _)| own.name != PERIODS.name);
+        for (schema, manual) in studies.into_iter().chain(markets) {
             let heading = format!("{}.csv", schema.name);
             let sections = manual.split("\n#").filter(|section| {
                 section

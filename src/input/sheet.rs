@@ -65,7 +65,7 @@ impl Sheet {
                     };
                     faults.error(fault.help(spelling::did_you_mean(meant) + units));
                 }
-                None => faults.warn(fault.help(ignored_column_help(&name))),
+                None => faults.warn(fault.help(ignored_column_help(&name, schema))),
             }
         }
         for column in schema.columns().filter(|column| column.empty == Empty::Required) {
@@ -122,8 +122,10 @@ impl Sheet {
     }
 }
 
-fn ignored_column_help(name: &str) -> String {
-    match schema::ALL.iter().find(|other| other.columns().any(|column| column.name == name)) {
+fn ignored_column_help(name: &str, table: Schema) -> String {
+    let is_of_a_market = table.columns().any(|own| ["node", "line", "unit"].contains(&own.name));
+    let others = if is_of_a_market { &schema::day_ahead::ALL[..] } else { &schema::ALL };
+    match others.iter().find(|other| other.columns().any(|column| column.name == name)) {
         Some(other) => format!("it is ignored here; {}.csv has such a column", other.name),
         None => "it is ignored".into(),
     }
@@ -230,6 +232,16 @@ impl<'a> Row<'a, '_> {
     /// Yes or no.
     pub fn flag(&mut self, column: &str) -> Option<bool> {
         self.parsed(column, cell::flag).flatten()
+    }
+
+    /// Yes or no, which may be absent.
+    pub fn optional_flag(&mut self, column: &str) -> Option<Option<bool>> {
+        self.parsed(column, cell::flag)
+    }
+
+    /// Whether nothing is written in `column`.
+    pub fn is_empty(&self, column: &str) -> bool {
+        self.written(column).is_none()
     }
 
     /// A number or the name of a series.

@@ -120,9 +120,19 @@ fn find<'s, 't>(
     name: &str,
 ) -> Option<&'s Scenario<'t>> {
     all.iter().find(|scenario| scenario.name == name).or_else(|| {
-        let meant = spelling::nearest(name, all.iter().map(|scenario| &*scenario.name));
+        let names = all.iter().map(|scenario| &*scenario.name);
+        let of_grid = names
+            .clone()
+            .find(|own| own.strip_prefix(name).is_some_and(|rest| rest.starts_with(": ")));
+        let help = match of_grid {
+            Some(first) => Some(format!(
+                "that is a grid; name one of its scenarios, such as {}",
+                quoted(first)
+            )),
+            None => spelling::nearest(name, names).map(spelling::did_you_mean),
+        };
         let fault = Fault::new(reader.path, format!("the study has no scenario {}", quoted(name)));
-        reader.faults.error(fault.maybe_help(meant.map(spelling::did_you_mean)));
+        reader.faults.error(fault.maybe_help(help));
         None
     })
 }

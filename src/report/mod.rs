@@ -7,6 +7,7 @@ mod chart;
 mod clearing;
 mod compare;
 pub mod csv_file;
+pub mod day_ahead;
 mod describe;
 pub mod document;
 mod explain;

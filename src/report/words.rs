@@ -60,6 +60,10 @@ pub fn scheme_name(scheme: &str) -> String {
         "marginal" => "Marginal prices".into(),
         "convex_hull" => "Convex-hull prices".into(),
         "capacity_market" => "Capacity market".into(),
+        "min_make_whole" => "Least make-whole".into(),
+        "min_make_whole_lowest" => "Least make-whole, lowest".into(),
+        "min_make_whole_near_elmp" => "Least make-whole, near the hull".into(),
+        "join" => "Join prices".into(),
         design => format!("Design {design}"),
     }
 }

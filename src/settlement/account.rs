@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::LostOpportunity;
+use crate::pricing::Rule;
 use crate::system::{Asset, Role};
 use crate::tolerance;
 
@@ -18,6 +19,8 @@ pub enum Scheme {
     CapacityMarket,
     /// The same under the design of this name.
     Design(String),
+    /// The energy prices of this rule.
+    Rule(Rule),
 }
 
 /// Writes the name that the result files use, such as `convex_hull`.
@@ -28,7 +31,16 @@ impl fmt::Display for Scheme {
             Self::ConvexHull => "convex_hull",
             Self::CapacityMarket => "capacity_market",
             Self::Design(name) => name,
+            Self::Rule(rule) => return f.pad(&rule.name().replace('-', "_")),
         })
+    }
+}
+
+impl Scheme {
+    /// Whether the scheme of this `name` pays for energy alone.
+    pub(crate) fn is_energy_only(name: &str) -> bool {
+        let rules = Rule::FOR_PLANS.map(Self::Rule);
+        [Self::Marginal, Self::ConvexHull].iter().chain(&rules).any(|own| own.to_string() == name)
     }
 }
 
@@ -46,6 +58,16 @@ pub enum Kind {
     Link,
     /// The consumers of one zone.
     Demand,
+    /// A seller that is on or off in each period of a day-ahead market.
+    Unit,
+    /// A divisible offer to sell in such a market.
+    Offer,
+    /// A divisible bid to buy.
+    Bid,
+    /// An order to sell or to buy that is accepted in all its periods or in none.
+    Block,
+    /// All the lines of such a market.
+    Network,
 }
 
 impl Kind {
@@ -68,6 +90,11 @@ impl fmt::Display for Kind {
             Self::Storage => "storage",
             Self::Link => "link",
             Self::Demand => "demand",
+            Self::Unit => "unit",
+            Self::Offer => "offer",
+            Self::Bid => "bid",
+            Self::Block => "block",
+            Self::Network => "network",
         })
     }
 }

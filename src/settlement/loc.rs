@@ -2,7 +2,8 @@
 
 use std::iter::Sum;
 
-/// What following the plan costs a participant, or several, in money a year.
+/// What following the plan costs a participant, or several, in money a year or, in a day-ahead
+/// market, over its periods.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct LostOpportunity {
@@ -17,6 +18,11 @@ pub struct LostOpportunity {
 }
 
 impl LostOpportunity {
+    /// The whole loss under the plan, which a make-whole payment covers.
+    pub fn loss(&self) -> f64 {
+        self.revenue_shortfall + self.unavoidable_loss
+    }
+
     /// Splits `loc`, given the `profit` under the plan.
     pub(crate) fn new(profit: f64, loc: f64) -> Self {
         let loss = (-profit).max(0.0);

@@ -61,7 +61,6 @@ impl Linear {
             // HiGHS does not look at the rows of a programme without columns.
             self.column(0.0, (0.0, 0.0), false, []);
         }
-        let refused = || SolveError::Failed("HiGHS refused the programme".into());
         let size = |count: usize| sys::HighsInt::try_from(count).map_err(|_| refused());
         let inner = ColProblem::default().try_optimise(Sense::Minimise).map_err(|_| refused())?;
         let mut model = Model { inner, listener: Rc::new(Cell::new(null())) };
@@ -100,6 +99,10 @@ impl Linear {
         };
         if status == sys::STATUS_ERROR { Err(refused()) } else { Ok(model) }
     }
+}
+
+fn refused() -> SolveError {
+    SolveError::Failed("HiGHS refused the programme".into())
 }
 
 /// A programme inside HiGHS.
@@ -160,6 +163,46 @@ impl Model {
                 null(),
             )
         };
+    }
+
+    /// Offers the values of some columns, which the next mixed-integer solve completes.
+    pub fn start_from_some(&mut self, values: &[(usize, f64)]) {
+        assert!(values.iter().all(|(column, _)| *column < self.inner.num_cols()));
+        let (columns, values): (Vec<_>, Vec<_>) =
+            values.iter().map(|&(column, value)| (column as sys::HighsInt, value)).unzip();
+        // SAFETY: the model is live, and both arrays have the length that is given.
+        unsafe {
+            sys::Highs_setSparseSolution(
+                self.inner.as_mut_ptr(),
+                columns.len() as sys::HighsInt,
+                columns.as_ptr(),
+                values.as_ptr(),
+            )
+        };
+    }
+
+    /// Adds columns from zero up, each with its cost and its entries. The basis is kept.
+    pub fn add_columns(&mut self, columns: &[(f64, Vec<(usize, f64)>)]) -> Result<(), SolveError> {
+        let mut new = Linear::default();
+        for (cost, entries) in columns {
+            new.column(*cost, (0.0, f64::INFINITY), false, entries.iter().copied());
+        }
+        let size = |count: usize| sys::HighsInt::try_from(count).map_err(|_| refused());
+        // SAFETY: the model is live, and each array has the length that is given for it.
+        let status = unsafe {
+            sys::Highs_addCols(
+                self.inner.as_mut_ptr(),
+                size(new.cost.len())?,
+                new.cost.as_ptr(),
+                new.lower.as_ptr(),
+                new.upper.as_ptr(),
+                size(new.values.len())?,
+                new.starts.as_ptr(),
+                new.rows.as_ptr(),
+                new.values.as_ptr(),
+            )
+        };
+        if status == sys::STATUS_ERROR { Err(refused()) } else { Ok(()) }
     }
 
     /// Starts the next simplex solve from the basis of a programme with the same rows and columns.
@@ -233,7 +276,7 @@ impl Model {
         };
         self.listener.set(null());
         match status {
-            sys::MODEL_STATUS_OPTIMAL => Ok(()),
+            sys::MODEL_STATUS_OPTIMAL | sys::MODEL_STATUS_OBJECTIVE_TARGET => Ok(()),
             sys::MODEL_STATUS_INFEASIBLE | sys::MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE => {
                 Err(SolveError::Infeasible)
             }

@@ -33,6 +33,10 @@ pub enum Phase {
     Targets,
     /// Dispatching sampled years with perfect foresight.
     Foresight,
+    /// Searching for the commitments of a day-ahead market.
+    Commitment,
+    /// Pricing by the rule of this name.
+    Pricing(&'static str),
     /// The work is finished.
     Done,
 }
@@ -53,6 +57,8 @@ impl fmt::Display for Phase {
             Self::Sampling => "sampling",
             Self::Targets => "targets",
             Self::Foresight => "foresight",
+            Self::Commitment => "commitment",
+            Self::Pricing(rule) => rule,
             Self::Done => "done",
         })
     }

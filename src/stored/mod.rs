@@ -1,5 +1,6 @@
 //! Result folders, read back. Nothing in them is trusted: they may come from anyone.
 
+pub mod day_ahead;
 mod reader;
 pub mod rows;
 mod run;
@@ -26,6 +27,7 @@ pub const DERIVED: [&str; 2] = ["report.html", "results.xlsx"];
 pub enum Kind {
     Run,
     Book,
+    DayAhead,
     Adequacy,
     Comparison,
     Batch,
@@ -33,12 +35,12 @@ pub enum Kind {
 
 impl Kind {
     /// Those that a [`ResultFolder`] may hold.
-    pub const RESULTS: [Self; 3] = [Self::Run, Self::Book, Self::Adequacy];
+    pub const RESULTS: [Self; 4] = [Self::Run, Self::Book, Self::DayAhead, Self::Adequacy];
 
     /// The file that lists the others.
     pub fn summary(self) -> &'static str {
         match self {
-            Self::Run | Self::Book => "summary.json",
+            Self::Run | Self::Book | Self::DayAhead => "summary.json",
             Self::Adequacy => "adequacy.json",
             Self::Comparison => "comparison.json",
             Self::Batch => "batch.json",
@@ -50,6 +52,7 @@ impl Kind {
         match self {
             Self::Run => "runs",
             Self::Book => "auctions",
+            Self::DayAhead => "rules",
             Self::Adequacy => "samples",
             Self::Comparison => "scenarios",
             Self::Batch => "batch",
@@ -57,8 +60,8 @@ impl Kind {
     }
 }
 
-/// A folder with the stored results of a run or a book of offers, of an assessment of adequacy, or
-/// of both. It is reported, explained, compared and verified without solving.
+/// A folder with the stored results of a run, a book of offers or a day-ahead market, of an
+/// assessment of adequacy, or of both. It is reported, explained, compared and verified without solving.
 #[derive(Clone, Debug)]
 pub struct ResultFolder {
     pub(crate) path: PathBuf,

@@ -12,7 +12,10 @@ use crate::input::cell::unguarded;
 use crate::input::{Fault, quoted};
 
 /// The columns that hold names and labels, in any table. `007` is not 7 there.
-const TEXT_COLUMNS: [&str; 21] = [
+const TEXT_COLUMNS: [&str; 24] = [
+    "rule",
+    "node",
+    "line",
     "message",
     "planned_for",
     "status",

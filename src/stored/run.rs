@@ -105,10 +105,7 @@ impl<'a> StoredRun<'a> {
 
     /// Those of them that have auctions.
     pub fn designs(&self) -> Vec<&str> {
-        self.schemes()
-            .into_iter()
-            .filter(|scheme| !["marginal", "convex_hull"].contains(scheme))
-            .collect()
+        self.schemes().into_iter().filter(|scheme| !crate::Scheme::is_energy_only(scheme)).collect()
     }
 
     pub fn accounts_under(&self, scheme: &str) -> impl Iterator<Item = &AccountRow> + Clone {

@@ -82,6 +82,8 @@ pub struct RunSettings {
     #[serde(default)]
     pub stochastic: bool,
     pub single_years: Option<String>,
+    #[serde(default)]
+    pub rules: Vec<String>,
     pub capacity_market: MarketSettings,
 }
 

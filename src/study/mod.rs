@@ -3,6 +3,7 @@
 mod adequacy;
 mod agenda;
 mod audit;
+pub mod day_ahead;
 mod designs;
 mod memory;
 mod offer_book;
@@ -29,10 +30,10 @@ pub use stochastic::{SingleYearPlan, WeatherYear};
 pub use year::markets::scheme_of;
 pub use year::targets::Calibration;
 
-use crate::Error;
 use crate::input::scenarios::Description;
 use crate::input::{self, Fault, Input, Selection, Settings};
 use crate::solver::FastEngine;
+use crate::{Error, Rule};
 use year::Year;
 
 /// A study that has been read and found valid. It displays as a description of its system.
@@ -79,10 +80,11 @@ impl Origin {
             solver,
             stochastic,
             single_years,
+            rules,
         } = options;
         let limit = time_limit.map(|limit| limit.as_secs_f64());
         let stochastic = stochastic.then(|| single_years.to_string());
-        let all = serde_json::json!([
+        let mut all = serde_json::json!([
             version,
             self.grounds,
             gap,
@@ -93,6 +95,9 @@ impl Origin {
             solver.to_string(),
             stochastic
         ]);
+        all.as_array_mut()
+            .into_iter()
+            .for_each(|all| all.extend(rules.iter().map(|rule| rule.name().into())));
         input::digest(all.to_string().as_bytes())
     }
 }
@@ -229,10 +234,27 @@ impl Study {
         let options = Options {
             continuous: options.continuous || options.paper_tables,
             single_years: self.single_years(options),
+            rules: self.rules(options)?,
             redispatch_factors: Some(agenda.redispatch_factors.clone()),
             ..options.clone()
         };
         Ok((agenda, options))
+    }
+
+    /// The further rules that `options` ask for, each once and in their usual order.
+    fn rules(&self, options: &Options) -> Result<Vec<Rule>, Error> {
+        /// Their programmes go to HiGHS whole, which takes minutes beyond this.
+        const MOST_VALUES: usize = 500_000;
+        let rules: Vec<_> =
+            Rule::FOR_PLANS.into_iter().filter(|rule| options.rules.contains(rule)).collect();
+        let years = if options.stochastic { self.input.systems.len() } else { 1 };
+        let values = years * self.input.systems[0].scheduled_values();
+        match rules.first().filter(|_| values > MOST_VALUES) {
+            Some(rule) => Err(Error::Usage(format!(
+                "{rule} prices only a small study, with at most {MOST_VALUES} values in its dispatch; this has {values}"
+            ))),
+            None => Ok(rules),
+        }
     }
 
     /// The digest that the results of a run with `options` will have.

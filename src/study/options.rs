@@ -5,8 +5,8 @@ use std::num::NonZeroUsize;
 use std::str::FromStr;
 use std::time::Duration;
 
-use crate::Error;
 use crate::solver::Phase;
+use crate::{Error, Rule};
 
 /// How a study is run. Start from [`Options::default`] and set what should differ.
 #[derive(Clone, Debug, PartialEq)]
@@ -34,10 +34,21 @@ pub struct Options {
     pub stochastic: bool,
     /// The weather years that such a run also plans for alone, to dispatch those plans in all years.
     pub single_years: SingleYears,
+    /// The further rules by which a small study's plan is priced: those of minimal make-whole
+    /// payments, and the join.
+    pub rules: Vec<Rule>,
 }
 
 impl Options {
     pub(crate) fn check(&self) -> Result<(), Error> {
+        let always = [Rule::Ip, Rule::Elmp, Rule::ConvexHull];
+        let is_foreign = |rule: &&Rule| !Rule::FOR_PLANS.contains(rule) && !always.contains(rule);
+        if let Some(rule) = self.rules.iter().find(is_foreign) {
+            let own = Rule::FOR_PLANS.map(Rule::name).join(", ");
+            return Err(Error::Usage(format!(
+                "{rule} prices only a day-ahead market; a study has marginal and convex-hull prices, and takes {own}"
+            )));
+        }
         let wrong = || Error::Usage(format!("the gap must be from 0 to 1, but is {}", self.gap));
         (0.0..=1.0).contains(&self.gap).then_some(()).ok_or_else(wrong)
     }
@@ -55,6 +66,7 @@ impl Default for Options {
             solver: Solver::default(),
             stochastic: false,
             single_years: SingleYears::default(),
+            rules: Vec::new(),
         }
     }
 }

@@ -83,6 +83,12 @@ pub fn rebuild(system: &System, years: &[System], agenda: &Agenda, evidence: &Ev
         note(Check::Settlement, audit.settlement(total_cost, prices, ledger).map(drop));
         settlements.push(Settlement { scheme, accounts: ledger.accounts(&[]) });
     }
+    for (rule, prices) in &prices.by_rule {
+        let ledger = ledger_at(prices);
+        note(Check::Settlement, audit.settlement(total_cost, prices, &ledger).map(drop));
+        settlements
+            .push(Settlement { scheme: Scheme::Rule(*rule), accounts: ledger.accounts(&[]) });
+    }
     let mut designs = Vec::new();
     for (design, stored) in agenda.designs.iter().zip(&evidence.designs) {
         let Some(stored) = stored else { continue };

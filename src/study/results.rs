@@ -42,6 +42,18 @@ pub enum Status {
     Stalled,
 }
 
+impl Status {
+    /// Of a search under `watch` that has ended, with its gap met or not.
+    pub(crate) fn of(is_met: bool, watch: &crate::solver::Watch) -> Self {
+        match () {
+            _ if is_met => Self::Optimal,
+            _ if (watch.interrupted)() => Self::Interrupted,
+            _ if watch.is_over() => Self::TimeLimit,
+            _ => Self::Stalled,
+        }
+    }
+}
+
 /// Writes the name that the result files use, such as `time_limit`.
 impl fmt::Display for Status {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -185,6 +197,8 @@ pub struct Zone {
     pub marginal_prices: Vec<f64>,
     /// Per MWh in each period, unless a stop came first.
     pub convex_hull_prices: Option<Vec<f64>>,
+    /// Likewise, those of each further rule that was asked for.
+    pub rule_prices: Vec<(crate::Rule, Vec<f64>)>,
     /// The marginal prices before the cap, if it cuts any zone's.
     pub(crate) uncapped_prices: Option<Vec<f64>>,
     pub(crate) peak_mw: f64,

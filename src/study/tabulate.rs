@@ -4,7 +4,7 @@ use super::{
     Fleet, Interconnection, Quantity, Run, Schedule, Settlement, Solver, Status, Zone, stochastic,
 };
 use crate::dispatch::{Dispatch, Prices, Response, link};
-use crate::settlement::Kind;
+use crate::settlement::{Kind, Scheme};
 use crate::solver::relative_gap;
 use crate::system::{Asset, Role, System};
 use crate::tolerance;
@@ -17,9 +17,19 @@ pub struct EnergyPrices {
     /// Before the cap, if it cuts any.
     pub uncapped: Option<Prices>,
     pub convex_hull: Option<Prices>,
+    pub by_rule: Vec<(crate::Rule, Prices)>,
 }
 
 impl EnergyPrices {
+    /// Those that a `scheme` pays, unless they are the marginal ones.
+    pub fn of_scheme(&self, scheme: &Scheme) -> Option<&Prices> {
+        match scheme {
+            Scheme::ConvexHull => self.convex_hull.as_ref(),
+            Scheme::Rule(rule) => self.by_rule.iter().find(|own| own.0 == *rule).map(|own| &own.1),
+            _ => None,
+        }
+    }
+
     /// The marginal prices before the cap, whether it cuts any or not.
     pub fn before_cap(&self) -> &Prices {
         self.uncapped.as_ref().unwrap_or(&self.marginal)
@@ -143,7 +153,7 @@ fn fleets(
 }
 
 pub fn zones(system: &System, dispatch: &Dispatch, prices: &EnergyPrices) -> Vec<Zone> {
-    let EnergyPrices { marginal, uncapped, convex_hull } = prices;
+    let EnergyPrices { marginal, uncapped, convex_hull, by_rule } = prices;
     let periods = &system.periods;
     let zones = system.zones().zip(&dispatch.zones).map(|((id, zone), schedule)| {
         let loses_load = |t: usize| f64::from(schedule.unserved_mw[t] > tolerance::DUST_MW);
@@ -158,6 +168,7 @@ pub fn zones(system: &System, dispatch: &Dispatch, prices: &EnergyPrices) -> Vec
             emissions_t: emissions.sum::<f64>() + 0.0,
             loss_of_load_hours: periods.yearly(loses_load),
             mean_price: periods.yearly(|t| marginal.of(id)[t]) / periods.yearly_hours(),
+            rule_prices: by_rule.iter().map(|(rule, own)| (*rule, own.of(id).into())).collect(),
             marginal_prices: marginal.of(id).into(),
             convex_hull_prices: convex_hull.as_ref().map(|prices| prices.of(id).into()),
             uncapped_prices: uncapped.as_ref().map(|prices| prices.of(id).into()),

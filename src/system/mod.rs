@@ -1,6 +1,7 @@
 //! The power system of one weather year, as valid, typed data.
 
 mod capacity;
+pub mod day_ahead;
 mod design;
 mod joined;
 mod network;

@@ -35,6 +35,18 @@ impl Profile {
         }
     }
 
+    /// The sum of two over the same periods.
+    pub fn plus(&self, other: &Self) -> Self {
+        match (self, other) {
+            (Self::Constant(more), values) | (values, Self::Constant(more)) => {
+                values.map(|own| own + more)
+            }
+            (Self::Series(a), Self::Series(b)) => {
+                Self::Series(a.iter().zip(&**b).map(|(a, b)| a + b).collect())
+            }
+        }
+    }
+
     /// Its one number, or that of each period.
     pub fn values(&self) -> &[f64] {
         match self {

@@ -16,7 +16,9 @@ const AGREEMENT: f64 = 1e-11;
 const LAST_DIGITS: f64 = 1e-13;
 
 /// The columns that tell one row from another.
-const KEYS: [&str; 9] = [
+const KEYS: [&str; 12] = [
+    "node",
+    "line",
     "participant",
     "plant",
     "offer",
@@ -25,6 +27,7 @@ const KEYS: [&str; 9] = [
     "period",
     "zone",
     "scheme",
+    "rule",
     "weather_year",
 ];
 
@@ -104,8 +107,15 @@ pub fn of_summary(path: &Path, stored: &Json, found: &Json) -> Vec<Fault> {
 /// Whether the key `name` has to agree with that of the `stored` object.
 fn is_compared(name: &str, stored: &Json) -> bool {
     /// Not every summary of format 1 has these.
-    const OPTIONAL: [&str; 6] =
-        ["scenario", "emissions_t", "link_built_mw", "co2_price", "stochastic", "single_years"];
+    const OPTIONAL: [&str; 7] = [
+        "rules",
+        "scenario",
+        "emissions_t",
+        "link_built_mw",
+        "co2_price",
+        "stochastic",
+        "single_years",
+    ];
     let is_absent = OPTIONAL.contains(&name) && stored.get(name).is_none();
     !is_absent && !["checks", "version", "digest"].contains(&name)
 }

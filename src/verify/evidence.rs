@@ -11,10 +11,18 @@ use crate::study::rebuild::Evidence;
 use crate::study::tabulate::{self, Claims, EnergyPrices};
 use crate::study::{Agenda, Calibration, scheme_of};
 use crate::system::{Asset, MarketDesign, System};
-use crate::{Fault, Status};
+use crate::{Fault, Rule, Status};
 
-pub const PRICE_TABLES: [&str; 3] =
-    ["prices_marginal.csv", "prices_uncapped.csv", "prices_convex_hull.csv"];
+pub const PRICE_TABLES: [&str; 7] = [
+    "prices_marginal.csv",
+    "prices_uncapped.csv",
+    "prices_convex_hull.csv",
+    // Those of `Rule::FOR_PLANS`.
+    "prices_min_make_whole.csv",
+    "prices_min_make_whole_lowest.csv",
+    "prices_min_make_whole_near_elmp.csv",
+    "prices_join.csv",
+];
 pub const DISPATCH: &str = "dispatch.csv.gz";
 
 /// Reads the evidence of one weather year after another.
@@ -25,20 +33,19 @@ pub struct Witness<'a> {
     credits: Vec<CreditRow>,
     dispatch: SeriesReader,
     /// Those of [`PRICE_TABLES`] that the run has.
-    prices: [Option<SeriesReader>; 3],
+    prices: Vec<Option<SeriesReader>>,
 }
 
 impl<'a> Witness<'a> {
     pub fn new(part: &'a Part) -> Result<Self, Fault> {
-        let [marginal, uncapped, hull] =
-            PRICE_TABLES.map(|name| part.has(name).then(|| part.series(name)).transpose());
+        let prices = PRICE_TABLES.map(|name| part.has(name).then(|| part.series(name)).transpose());
         Ok(Self {
             part,
             plan: part.rows("plan.csv")?,
             auctions: part.rows("auction.csv")?,
             credits: part.rows("auction_derating.csv")?,
             dispatch: part.series(DISPATCH)?,
-            prices: [marginal?, uncapped?, hull?],
+            prices: prices.into_iter().collect::<Result<_, _>>()?,
         })
     }
 
@@ -48,7 +55,7 @@ impl<'a> Witness<'a> {
         system: &System,
         agenda: &Agenda,
         summary: &YearSummary,
-    ) -> Result<(Evidence, [Vec<usize>; 3]), Fault> {
+    ) -> Result<(Evidence, [Vec<usize>; 7]), Fault> {
         let year = summary.year();
         let missing = |name: &str| {
             Fault::new(&self.part.folder.join(name), "the rows of a weather year are missing")
@@ -65,9 +72,9 @@ impl<'a> Witness<'a> {
                 "its rows are not the study's plants and candidates, in their order",
             ));
         }
-        let (zones, mut lines): (Vec<_>, [Vec<usize>; 3]) =
+        let (zones, mut lines): (Vec<_>, [Vec<usize>; 7]) =
             (system.zones().map(|(_, zone)| &zone.name).collect(), Default::default());
-        let mut prices = [None, None, None];
+        let mut prices = PRICE_TABLES.map(|_| None);
         for (index, reader) in self.prices.iter_mut().enumerate() {
             let Some(reader) = reader else { continue };
             reader.expect(&zones)?;
@@ -76,11 +83,14 @@ impl<'a> Witness<'a> {
                 prices[index] = Some(Prices(series.columns));
             }
         }
-        let [marginal, uncapped, convex_hull] = prices;
+        let [marginal, uncapped, convex_hull, by_rule @ ..] = prices;
+        let by_rule =
+            Rule::FOR_PLANS.into_iter().zip(by_rule).filter_map(|(rule, own)| Some((rule, own?)));
         let prices = EnergyPrices {
             marginal: marginal.ok_or_else(|| missing(PRICE_TABLES[0]))?,
             uncapped,
             convex_hull,
+            by_rule: by_rule.collect(),
         };
 
         let titles = tabulate::schedules(system, dispatch(system, Vec::new(), Vec::new()));

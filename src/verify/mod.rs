@@ -4,6 +4,7 @@
 //! again from them and the study, and compared with the stored one.
 
 mod book;
+mod day_ahead;
 mod differences;
 mod evidence;
 mod locate;
@@ -25,7 +26,7 @@ use crate::study::rebuild::Check;
 use crate::{Error, Options, Study};
 
 impl ResultFolder {
-    /// Audits the results against `source`, which is their study file or book of offers. Without
+    /// Audits the results against `source`, which is their study file, book of offers or market. Without
     /// one, it is looked for where it was when they were written, in relation to their folder.
     ///
     /// # Errors
@@ -39,6 +40,7 @@ impl ResultFolder {
             let outcome = match part.kind {
                 Kind::Run => run::verify(part, &source, &mut findings),
                 Kind::Book => book::verify(part, &source, &mut findings),
+                Kind::DayAhead => day_ahead::verify(part, &source, &mut findings),
                 _ => adequacy(part, &source, &mut findings),
             };
             outcome.unwrap_or_else(|error| findings.abandon(error));
@@ -68,16 +70,19 @@ impl ResultFolder {
 }
 
 fn find_source(part: &Part, given: Option<&Path>) -> Result<PathBuf, Error> {
+    let is_there = |path: &Path| path.is_file() || (part.kind == Kind::DayAhead && path.is_dir());
     if let Some(given) = given {
         let missing = || Error::Usage(format!("{} is not a file", given.display()));
-        return given.is_file().then(|| given.into()).ok_or_else(missing);
+        return is_there(given).then(|| given.into()).ok_or_else(missing);
     }
     let (folder, source) = (part.folder.canonicalize().unwrap_or_default(), &part.head.source);
     let here = std::env::current_dir().and_then(|here| here.canonicalize()).unwrap_or_default();
     // A book may have the name of one of its result files.
     let above = folder.ancestors().skip(usize::from(part.has(source)));
-    let found =
-        above.chain([here.as_path()]).map(|base| base.join(source)).find(|path| path.is_file());
+    let found = above
+        .chain([here.as_path()])
+        .map(|base| base.join(source))
+        .find(|path| is_there(path) && !path.starts_with(&folder) || path.is_file());
     let found = found.map(|path| path.strip_prefix(&here).map_or(path.clone(), Path::to_owned));
     found.ok_or_else(|| {
         Error::Usage(format!(

@@ -97,6 +97,7 @@ fn options(settings: &RunSettings) -> Result<Options, String> {
         solver: settings.solver.parse()?,
         stochastic: settings.stochastic,
         single_years: settings.single_years.as_deref().unwrap_or("none").parse()?,
+        rules: settings.rules.iter().map(|name| name.parse()).collect::<Result<_, _>>()?,
         ..Options::default()
     })
 }
@@ -106,7 +107,7 @@ struct StoredPrices<'a> {
     part: &'a Part,
     system: &'a System,
     evidence: &'a Evidence,
-    lines: [Vec<usize>; 3],
+    lines: [Vec<usize>; 7],
 }
 
 impl StoredPrices<'_> {
@@ -208,8 +209,7 @@ fn compare(
             _ if holds_auctions => Check::Auctions,
             _ => continue,
         };
-        let skips =
-            |scheme: &str| !holds_auctions && !["marginal", "convex_hull"].contains(&scheme);
+        let skips = |scheme: &str| !holds_auctions && !Scheme::is_energy_only(scheme);
         match differences::of_table(&part.folder.join(name), &results.runs[..], writer, skips) {
             Ok(faults) => findings.faults(check, faults),
             Err(error) => findings.error(check, error),
@@ -284,6 +284,10 @@ fn caveats(part: &Part, results: &Results, holds_auctions: bool, findings: &mut 
             true,
             "That no lower prices would support the same dispatch, or that a shortage is \
              shared by the rule.",
+        ),
+        (
+            !results.options.rules.is_empty(),
+            "That the prices of the further rules are the ones that they define.",
         ),
         (
             runs.iter().any(|run| run.continuous_cost.is_some()),

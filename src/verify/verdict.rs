@@ -121,6 +121,15 @@ impl Findings {
             Kind::Book => {
                 &[(Check::Auctions, "Auctions", "every clearing, price, payment and loc")]
             }
+            Kind::DayAhead => &[
+                (Check::Dispatch, "Schedules", "every limit and balance in every period"),
+                (Check::Cost, "Cost", "the total cost and the other figures of summary.json"),
+                (
+                    Check::Settlement,
+                    "Settlement",
+                    "every revenue, profit, best response and loc under each rule",
+                ),
+            ],
             _ => &[],
         };
         [&digests, own].concat()
@@ -130,6 +139,7 @@ impl Findings {
         let what = match self.kind {
             Kind::Run => "The run",
             Kind::Book => "The auction",
+            Kind::DayAhead => "The day-ahead market",
             _ => "The assessment of adequacy",
         };
         let section = document.section(format!("{what}, against {}", self.source));

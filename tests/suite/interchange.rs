@@ -238,3 +238,15 @@ fn the_exported_programme_has_the_total_cost_as_its_least_value() {
         }
     }
 }
+
+#[test]
+fn a_candidate_link_that_runs_only_backward_keeps_its_hurdle_cost() {
+    let link = "link,from,to,max_build_mw,fixed_cost,forward_share,backward_share,hurdle_cost\nw,b,a,50,2,0,1,3";
+    let case = Case::new("a,0\nb,40").table("link_candidates", link);
+    let case = case.table("plants", "plant,zone,capacity_mw,marginal_cost\np,a,90,10");
+    case.load().export_pypsa(case.path("n")).unwrap();
+    let imported =
+        Study::import_pypsa(case.path("n"), case.path("again"), &Default::default()).unwrap();
+    let again = Study::load(imported.study_file).unwrap().run(&exact()).unwrap();
+    assert_eq!([case.run().total_cost, again.runs[0].total_cost], [40.0 * 15.0; 2]);
+}

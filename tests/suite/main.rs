@@ -8,6 +8,7 @@ mod candidates;
 mod case;
 mod clean_dispatch;
 mod command;
+mod day_ahead;
 mod examples;
 mod fast_engine;
 mod fuzz;

@@ -8,7 +8,7 @@ use firmcap::{Scheme, Solver, Status, Study};
 
 use crate::case::{Lookup, exact, near, within};
 
-fn data(test: &str) -> Option<PathBuf> {
+pub fn data(test: &str) -> Option<PathBuf> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data");
     if !folder.is_dir() {
         // Written past the test harness, which hides what a passing test prints.

@@ -199,3 +199,32 @@ fn a_scenarios_results_say_what_it_is_and_outlast_changes_to_others() {
     let case = case.settings(&format!("price_cap = 301\n{own}"));
     assert_eq!(firmcap(case.folder(), "verify outputs/study-dear").0, 1);
 }
+
+#[test]
+fn the_keys_of_a_change_act_in_the_order_in_which_they_are_written() {
+    for (keys, mw) in [
+        ("add = { capacity_mw = 1 }, multiply = { capacity_mw = 2 }", 202.0),
+        ("multiply = { capacity_mw = 2 }, add = { capacity_mw = 1 }", 201.0),
+        ("multiply = { capacity_mw = 2 }, set = { capacity_mw = 7 }", 7.0),
+    ] {
+        let case = study(&format!(
+            "[scenarios.x]\nchanges = [{{ table = 'plants', where = {{ plant = 'old' }}, {keys} }}]"
+        ));
+        assert_eq!(run(&case, "x").fleet("old").capacity_mw, mw, "{keys}");
+    }
+}
+
+#[test]
+fn changes_that_would_be_lost_or_misread_are_pointed_out() {
+    let old = "table = 'plants', where = { plant = 'old' }";
+    let case = study(&format!(
+        "[scenarios.gone]\nchanges = [{{ {old}, remove = true }}, {{ {old}, set = {{ capacity_mw = 5 }} }}]\n\
+         [grids.carbon]\nco2_price = [1, 2]"
+    ));
+    assert!(load(&case, "gone").unwrap().warnings()[0].message.contains("removed all its rows"));
+    assert!(load(&case, "carbon").unwrap_err().to_string().contains("that is a grid"));
+    let quoted = study(&format!(
+        "[scenarios.x]\nchanges = [{{ {old}, set = {{ capacity_mw = '1.125' }} }}]"
+    ));
+    assert!(load(&quoted, "x").unwrap_err().to_string().contains("without quotes"));
+}

@@ -29,4 +29,5 @@ fn the_pages_show_what_their_files_give() {
     assert_eq!(follow(include_str!("../../docs/capacity-market.md")), 1);
     assert_eq!(follow(include_str!("../../docs/stochastic.md")), 1);
     assert_eq!(follow(include_str!("../../docs/scenarios.md")), 1);
+    assert_eq!(follow(include_str!("../../docs/day-ahead.md")), 1);
 }

@@ -5,6 +5,7 @@ use std::fmt;
 use toml::de::{DeTable, DeValue};
 
 use crate::input::fault::{Fault, quoted};
+use crate::input::number::Reading;
 use crate::input::schema::{self, Column, Domain, Schema};
 use crate::input::spelling;
 use crate::input::toml_reader::{Key, Reader, Value, in_order};
@@ -107,7 +108,8 @@ fn one(reader: &mut Reader, value: &Value, in_a_grid: bool) -> Option<Vec<Vec<Ch
     let change =
         |edit, place| Change { tables: tables.clone(), filter: filter.clone(), edit, place };
     let mut changes = Vec::new();
-    for key in ["set", "multiply", "add"] {
+    let written = in_order(table).map(|(key, _)| &**key.get_ref());
+    for key in written.filter(|key| ["set", "multiply", "add"].contains(key)) {
         for (column, values) in columns(reader, table, key, &tables) {
             let values =
                 if in_a_grid { one_or_more(reader, values) } else { std::slice::from_ref(values) };
@@ -172,9 +174,11 @@ fn columns<'v, 't>(
         let Some(lacking) = tables.iter().find(|schema| find(schema).is_none()) else {
             return find(tables.first()?);
         };
-        let meant = spelling::nearest(name.get_ref(), lacking.columns().map(|column| column.name));
+        let known = lacking.columns().map(|column| column.name);
+        let help = spelling::near_miss(name.get_ref(), known.clone()).map(spelling::did_you_mean);
+        let help = help.unwrap_or(format!("it has {}", known.collect::<Vec<_>>().join(", ")));
         let message = format!("{} has no column {}", lacking.name, quoted(name.get_ref()));
-        reader.refuse_with(name.span(), message, meant.map(spelling::did_you_mean))
+        reader.refuse_with(name.span(), message, Some(help))
     };
     entries
         .into_iter()
@@ -185,6 +189,17 @@ fn columns<'v, 't>(
 
 fn wanted(reader: &mut Reader, column: &Column, value: &Value) -> Option<Wanted> {
     match (value.get_ref(), column.domain) {
+        // The table's own decimal mark would decide what it means.
+        (DeValue::String(text), domain)
+            if domain != Domain::Text
+                && text.contains(['.', ','])
+                && Reading::of(text) != Reading::NoNumber =>
+        {
+            reader.refuse(
+                value.span(),
+                "write a number without quotes, and with a decimal point".into(),
+            )
+        }
         (DeValue::String(text), _) => Some(Wanted::Text(text.trim().into())),
         (DeValue::Boolean(flag), Domain::Text) => {
             Some(Wanted::Text(if *flag { "yes" } else { "no" }.into()))

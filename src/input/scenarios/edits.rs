@@ -59,7 +59,15 @@ pub fn apply(changes: &[Change], folder: &mut Folder, faults: &mut Faults) {
             change.tables.iter().filter_map(|schema| folder.sheet(*schema)).collect();
         let is_unreadable = |schema: &_| folder.has(*schema) && folder.sheet(*schema).is_none();
         let picked = (!change.tables.iter().any(is_unreadable)).then(|| pick(change, &sheets));
-        for (table, line) in picked.and_then(|picked| faults.keep(picked)).unwrap_or_default() {
+        let picked = picked.and_then(|picked| faults.keep(picked)).unwrap_or_default();
+        if change.edit.is_some()
+            && !picked.is_empty()
+            && picked.iter().all(|row| removed.contains(row))
+        {
+            let message = "this does nothing, as an earlier change has removed all its rows".into();
+            faults.warn(Fault { message, ..change.place.clone() });
+        }
+        for (table, line) in picked {
             let (Some((column, operation)), Some(sheet)) = (&change.edit, folder.sheet_mut(table))
             else {
                 removed.insert((table, line));
@@ -90,8 +98,10 @@ fn pick(change: &Change, sheets: &[&Sheet]) -> Result<Vec<(&'static str, usize)>
     {
         if !rows().any(|(sheet, row)| has(sheet, row, column, wanted)) {
             let known = rows().map(|(sheet, row)| sheet.cell(row, column));
-            let meant =
-                if let Wanted::Text(text) = wanted { spelling::nearest(text, known) } else { None };
+            let meant = match wanted {
+                Wanted::Text(text) if !text.contains('*') => spelling::nearest(text, known),
+                _ => None,
+            };
             let help = meant.filter(|meant| !meant.is_empty()).map(spelling::did_you_mean);
             return Err(refuse(place, format!("no row has the {column} {wanted}")).maybe_help(help));
         }

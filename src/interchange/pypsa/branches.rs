@@ -118,12 +118,13 @@ fn link(draft: &Draft, each: &Component) -> Link {
         each.differs(Losses, "efficiency", "converts with an efficiency other than 1");
     }
     let cost = each.steady("marginal_cost", 0.0, Costs);
-    let is_a_hurdle = cost == 0.0 || (cost > 0.0 && backward_mw.max() == 0.0);
+    let is_a_hurdle =
+        cost == 0.0 || if cost > 0.0 { &backward_mw } else { &forward_mw }.max() == 0.0;
     if !is_a_hurdle {
         each.differs(Costs, "marginal_cost", "is paid for a flow in one direction");
     }
     let link = Link {
-        hurdle_cost: if is_a_hurdle { cost } else { 0.0 },
+        hurdle_cost: if is_a_hurdle { cost.abs() } else { 0.0 },
         forced_outage_rate: each.number("firmcap_forced_outage_rate", 0.0),
         repair_hours: each.optional("firmcap_repair_hours"),
         ..Link::given(each.name(), forward_mw, backward_mw)

@@ -22,7 +22,7 @@ impl Study {
         for (.., link) in systems.iter().flat_map(System::links) {
             if link.capacity.is_candidate()
                 && link.hurdle_cost > 0.0
-                && link.backward_mw.max() > 0.0
+                && link.backward_mw.max().min(link.forward_mw.max()) > 0.0
             {
                 return Err(Error::Usage(format!(
                     "PyPSA cannot charge a hurdle cost both ways on a link that it builds, as {} \
@@ -190,10 +190,12 @@ impl Writer<'_> {
             ("firmcap_repair_hours", text(maybe(link.repair_hours))),
         ];
         if link.capacity.is_candidate() {
+            // PyPSA counts a flow backward as negative.
+            let sign = if link.backward_mw.max() > 0.0 { -1.0 } else { 1.0 };
             let attributes = [
                 ("bus0", text(from)),
                 ("bus1", text(to)),
-                ("marginal_cost", text(link.hurdle_cost)),
+                ("marginal_cost", text(sign * link.hurdle_cost + 0.0)),
                 ("p_max_pu", Value::Share(link.forward_mw.clone(), 1.0)),
                 ("p_min_pu", Value::Share(link.backward_mw.map(|share| 0.0 - share), 1.0)),
             ];

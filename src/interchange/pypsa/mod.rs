@@ -5,6 +5,7 @@ mod branches;
 mod expansion;
 mod export;
 mod generators;
+mod market;
 mod network;
 mod stores;
 mod system;
@@ -32,11 +33,11 @@ pub struct ImportOptions {
     pub name: Option<String>,
 }
 
-/// A study that has been made from a network.
+/// A study or a day-ahead market that has been made from a network.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Imported {
-    /// Its study file.
+    /// Its study file, or the folder of a day-ahead market.
     pub study_file: PathBuf,
     /// The approximations that were made. With none, it has the network's least cost as long as
     /// its plan loses no load.
@@ -57,14 +58,8 @@ impl Study {
     ) -> Result<Imported, Error> {
         let (network, folder) = (network.as_ref(), folder.as_ref());
         let accepted = Approximation::named(&options.accepted).map_err(Error::Usage)?;
-        let own = network
-            .canonicalize()
-            .ok()
-            .and_then(|path| Some(path.file_name()?.to_string_lossy().into_owned()));
-        let name = options.name.clone().or(own).unwrap_or("network".into());
-        if name.is_empty() || name.starts_with('.') || name.contains(['/', '\\']) {
-            return Err(Error::Usage(format!("{name:?} cannot be the name of a file")));
-        } else if options.value_of_lost_load.is_some_and(|value| !(value > 0.0 && value <= 1e12)) {
+        let name = named(network, options)?;
+        if options.value_of_lost_load.is_some_and(|value| !(value > 0.0 && value <= 1e12)) {
             return Err(Error::Usage(
                 "the value of lost load must be above 0 and at most 1e12".into(),
             ));
@@ -115,25 +110,37 @@ impl Study {
         // Nothing is left behind unless it reads as a study.
         let trial = tempfile::tempdir().map_err(Error::writing(&std::env::temp_dir()))?;
         new_files::write(within(trial.path()))?;
-        if let Err(Error::Input(faults)) = Self::load(trial.path().join(&study_file)) {
-            let of_network = |fault: Fault| {
-                let table = std::fs::read_to_string(&fault.file).unwrap_or_default();
-                let row =
-                    fault.line.and_then(|line| table.lines().nth(line - 1)).unwrap_or_default();
-                let (name, column) =
-                    (row.split(',').next().unwrap_or_default(), fault.column.unwrap_or_default());
-                let message = format!(
-                    "a study cannot hold the {column} of {}: {}",
-                    quoted(name),
-                    fault.message
-                );
-                Fault::new(network, message).help("mend that component or snapshot in PyPSA")
-            };
-            return Err(Error::Input(faults.into_iter().map(of_network).collect()));
-        }
+        Self::load(trial.path().join(&study_file))
+            .map_err(|error| unreadable(network, "study", error))?;
         new_files::write(within(folder))?;
         Ok(Imported { study_file: folder.join(study_file), approximations: faults.warnings })
     }
+}
+
+/// The name of what is made of `network`.
+fn named(network: &Path, options: &ImportOptions) -> Result<String, Error> {
+    let real = network.canonicalize().ok();
+    let own = real.and_then(|path| Some(path.file_name()?.to_string_lossy().into_owned()));
+    let name = options.name.clone().or(own).unwrap_or("network".into());
+    if name.is_empty() || name.starts_with('.') || name.contains(['/', '\\']) {
+        return Err(Error::Usage(format!("{name:?} cannot be the name of a file")));
+    }
+    Ok(name)
+}
+
+/// The `error` of reading the `kind` of thing that was made of `network`, as faults of that.
+fn unreadable(network: &Path, kind: &str, error: Error) -> Error {
+    let Error::Input(faults) = error else { return error };
+    let of_network = |fault: Fault| {
+        let table = std::fs::read_to_string(&fault.file).unwrap_or_default();
+        let row = fault.line.and_then(|line| table.lines().nth(line - 1)).unwrap_or_default();
+        let (name, column) =
+            (row.split(',').next().unwrap_or_default(), fault.column.unwrap_or_default());
+        let message =
+            format!("a {kind} cannot hold the {column} of {}: {}", quoted(name), fault.message);
+        Fault::new(network, message).help("mend that component or snapshot in PyPSA")
+    };
+    Error::Input(faults.into_iter().map(of_network).collect())
 }
 
 /// The folder of each network, with its weather year.

@@ -7,6 +7,7 @@ use std::path::Path;
 use super::approximations::{ATTRIBUTES, Approximation};
 use crate::input::fault::{Fault, Faults, quoted};
 use crate::input::files::{self, Files};
+use crate::input::limits;
 use crate::input::table::{Layout, Record, Table};
 use crate::system::Profile;
 
@@ -63,7 +64,29 @@ impl Network {
             tables.get("buses").is_some_and(|buses| buses.columns.contains_key("firmcap_role"));
         let network = Self { tables, is_ours, faults: faults.into(), inexact: Default::default() };
         network.survey();
+        let components: usize = LISTS.iter().map(|list| network.all(list).count()).sum();
+        if components * network.periods() > limits::ASSET_PERIODS {
+            let message = limits::passed("snapshots times components", limits::ASSET_PERIODS);
+            network.refuse(Fault::new(folder, message));
+        }
         network
+    }
+
+    /// Whether no error has been found so far.
+    pub fn is_sound(&self) -> bool {
+        self.faults.borrow().errors.is_empty()
+    }
+
+    /// Passes on its errors, and what is inexact: as a warning if it is `accepted`, else as an error.
+    pub fn finish(self, accepted: &[Approximation], faults: &mut Faults) {
+        self.faults.into_inner().errors.into_iter().for_each(|fault| faults.error(fault));
+        for ((kind, _), (mut fault, count)) in self.inexact.into_inner() {
+            fault.message +=
+                &if count > 1 { format!(", like {} more", count - 1) } else { String::new() };
+            fault.message = format!("this cannot be carried over exactly: {}", fault.message);
+            let fault = fault.help(kind.help());
+            if accepted.contains(&kind) { faults.warn(fault) } else { faults.error(fault) }
+        }
     }
 
     /// Checks the names and the snapshots of every table, and notes what no study has a place for.

@@ -4,10 +4,9 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::approximations::Approximation;
-use super::network::{Component, LISTS, Network};
+use super::network::{Component, Network};
 use super::{branches, generators, stores};
-use crate::input::fault::{Fault, Faults, quoted};
-use crate::input::limits;
+use crate::input::fault::{Faults, quoted};
 use crate::system::{Periods, Profile, System, Zone, ZoneId};
 
 /// A system in the making.
@@ -42,25 +41,8 @@ pub fn read(
     faults: &mut Faults,
 ) -> Option<(System, Option<String>)> {
     let network = Network::read(folder);
-    if LISTS.iter().map(|list| network.all(list).count()).sum::<usize>() * network.periods()
-        > limits::ASSET_PERIODS
-    {
-        network.refuse(Fault::new(
-            folder,
-            limits::passed("snapshots times components", limits::ASSET_PERIODS),
-        ));
-    }
-    let is_sound = network.faults.borrow().errors.is_empty();
-    let system = is_sound.then(|| system(&network));
-    let Network { faults: found, inexact, .. } = network;
-    found.into_inner().errors.into_iter().for_each(|fault| faults.error(fault));
-    for ((kind, _), (mut fault, count)) in inexact.into_inner() {
-        fault.message +=
-            &if count > 1 { format!(", like {} more", count - 1) } else { String::new() };
-        fault.message = format!("this cannot be carried over exactly: {}", fault.message);
-        let fault = fault.help(kind.help());
-        if accepted.contains(&kind) { faults.warn(fault) } else { faults.error(fault) }
-    }
+    let system = network.is_sound().then(|| system(&network));
+    network.finish(accepted, faults);
     let meta = std::fs::read(folder.join("meta.json"))
         .ok()
         .and_then(|bytes| serde_json::from_slice::<serde_json::Value>(&bytes).ok());
@@ -102,10 +84,7 @@ fn system(network: &Network) -> System {
             load.profile("p_set", 0.0, |mw| -sign * mw),
             &mut draft.system.network[zone].demand_mw,
         );
-        *sum = match (&*sum, &more) {
-            (Profile::Constant(a), Profile::Constant(b)) => Profile::Constant(a + b),
-            _ => Profile::Series((0..network.periods()).map(|t| sum.at(t) + more.at(t)).collect()),
-        };
+        *sum = sum.plus(&more);
     }
     generators::add(&mut draft);
     branches::add(&mut draft);
@@ -113,7 +92,7 @@ fn system(network: &Network) -> System {
     draft.system
 }
 
-fn periods(network: &Network) -> Periods {
+pub fn periods(network: &Network) -> Periods {
     let mut periods = Periods::default();
     for snapshot in network.all("snapshots") {
         let both = snapshot.number("weightings", 1.0);

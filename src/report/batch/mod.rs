@@ -52,11 +52,16 @@ pub struct BatchResults {
     rows: Vec<Row>,
     /// The means of each scenario whose runs are all finished.
     means: Vec<Scenario>,
+    has_probabilities: bool,
 }
 
 impl BatchResults {
     /// From each run's scenario, weather year, folder within the batch's, and ending.
-    pub(crate) fn of(title: &str, runs: Vec<(&str, Option<&str>, &str, Ending)>) -> Self {
+    pub(crate) fn of(
+        title: &str,
+        runs: Vec<(&str, Option<&str>, &str, Ending)>,
+        has_probabilities: bool,
+    ) -> Self {
         let read = |scenario: &str, folder: &Path| -> Result<_, Error> {
             let mut folder = ResultFolder::open(folder)?;
             folder.parts.truncate(1);
@@ -72,6 +77,10 @@ impl BatchResults {
         };
         let rows = runs.into_par_iter().map(|(scenario, weather_year, folder, ending)| {
             let failed = |why: String| {
+                let why = why
+                    .replace("\n  --> ", ", at ")
+                    .replace("\n  help: ", "; ")
+                    .replace("\n\n", " And: ");
                 ("failed".into(), why.split_whitespace().collect::<Vec<_>>().join(" "), None)
             };
             let (status, message, figures) = match ending {
@@ -97,7 +106,7 @@ impl BatchResults {
                 &rows.iter().map(|row| row.figures.as_ref()).collect::<Option<Vec<_>>>()?,
             )
         });
-        Self { title: title.into(), means: means.collect(), rows }
+        Self { title: title.into(), means: means.collect(), rows, has_probabilities }
     }
 
     /// How many runs have failed.

@@ -1,9 +1,11 @@
 //! A batch at a glance: a row for each scenario, and the runs that are not finished.
 
+use std::collections::BTreeSet;
+
 use super::{BatchResults, Row};
 use crate::report::document::{Document, Entry, Table};
 use crate::report::numbers::{self, counted, grouped, percent, quantity};
-use crate::report::words::in_year;
+use crate::report::words::{in_year, listed};
 use crate::system::ALL_WEATHER_YEARS;
 
 /// How many scenarios, and how many failures, the terminal shows.
@@ -50,7 +52,8 @@ impl BatchResults {
         }
         let is_stochastic =
             self.rows.iter().all(|row| row.weather_year.as_deref() == Some(ALL_WEATHER_YEARS));
-        let heading = match self.rows.windows(2).any(|pair| pair[0].scenario == pair[1].scenario) {
+        let has_means = self.rows.windows(2).any(|pair| pair[0].scenario == pair[1].scenario);
+        let heading = match has_means {
             true => "The scenarios, as means over their weather years, each planned alone",
             false if is_stochastic => "The scenarios, each with one plan for all its weather years",
             false => "The scenarios",
@@ -62,6 +65,26 @@ impl BatchResults {
             first.name,
             numbers::gap(gap)
         ));
+        if self.has_probabilities && has_means {
+            section
+                .text("These means weigh the years alike. --stochastic heeds their probabilities.");
+        }
+        let years = |name: &str| {
+            let own = self.rows.iter().filter(|row| row.scenario == name);
+            own.map(|row| &row.weather_year).collect::<BTreeSet<_>>()
+        };
+        let others = self
+            .means
+            .iter()
+            .map(|each| &each.name)
+            .filter(|name| years(name) != years(&first.name));
+        if others.clone().next().is_some() {
+            section.warning(format!(
+                "The weather years of {} are not those of {}.",
+                listed(others, 5),
+                first.name
+            ));
+        }
         if self.means.len() > most {
             section.text(format!(
                 "The report has {}.",

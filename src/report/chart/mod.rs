@@ -69,6 +69,10 @@ impl Picture {
         Self { description: description.into(), legend: Vec::new(), columns, panels: Vec::new() }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.panels.is_empty()
+    }
+
     /// The size of a panel.
     pub fn size(&self) -> (u32, u32) {
         (WIDTH / self.columns, [480, 400, 330, 270][self.columns as usize - 1])

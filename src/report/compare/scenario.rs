@@ -87,6 +87,13 @@ impl Scenario {
             match part.kind {
                 Kind::Run => scenario.add_run(&StoredRun::read(part)?),
                 Kind::Book => scenario.add_book(&part.rows("auction.csv")?),
+                Kind::DayAhead => {
+                    let fault = Fault::new(
+                        &part.folder,
+                        "the results of a day-ahead market are not compared",
+                    );
+                    return Err(fault.help("their own report sets the rules side by side"));
+                }
                 _ => scenario.add_adequacy(&part.summary()?, &part.rows("adequacy.csv")?),
             }
         }

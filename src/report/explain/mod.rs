@@ -1,5 +1,6 @@
 //! One participant's stored results, told in a few lines.
 
+mod day_ahead;
 mod plant;
 
 use super::document::{Document, Section, Table};
@@ -35,8 +36,12 @@ impl ResultFolder {
                 of_run(&StoredRun::read(part)?, participant, weather_year, &mut document)?
             }
             (Kind::Book, None) => offer(part, participant, &mut document)?,
+            (Kind::DayAhead, None) => day_ahead::participant(part, participant, &mut document)?,
             (Kind::Book, Some(_)) => {
                 return Err(Error::Usage("a book of offers has no weather years".into()));
+            }
+            (Kind::DayAhead, Some(_)) => {
+                return Err(Error::Usage("a day-ahead market has no weather years".into()));
             }
             _ => {
                 return Err(Error::Usage(format!(

@@ -2,13 +2,18 @@
 
 use super::{Chapter, Page};
 use crate::report::document::Section;
-use crate::stored::Kind::{self, Adequacy, Book, Run};
+use crate::stored::Kind::{self, Adequacy, Book, DayAhead, Run};
 
 /// Each term, the results whose report uses it, and its meaning.
-const TERMS: [(&str, &[Kind], &str); 16] = [
+const TERMS: [(&str, &[Kind], &str); 22] = [
+    (
+        "Commitment",
+        &[DayAhead],
+        "Whether a unit is on or off in a period, or a block order accepted or rejected.",
+    ),
     (
         "Convex-hull price",
-        &[Run, Book],
+        &[Run, Book, DayAhead],
         "The price that leaves the least lost opportunity in all. It is the price that \
          would hold if plants or offers could be divided.",
     ),
@@ -24,10 +29,31 @@ const TERMS: [(&str, &[Kind], &str); 16] = [
          weather and outages.",
     ),
     (
+        "elmp",
+        &[DayAhead],
+        "Extended locational marginal prices: those that would hold if a unit could be partly on.",
+    ),
+    (
         "Foregone opportunity",
         &[Run],
         "The part of a lost opportunity that is profit withheld, as from a plant that \
          would pay but is not built.",
+    ),
+    (
+        "ip",
+        &[DayAhead],
+        "Integer-programming prices: what one more MWh would cost, with the commitments as they are.",
+    ),
+    (
+        "Join",
+        &[DayAhead],
+        "The prices at which the least is needed to keep everyone from leaving the market or \
+         changing their output.",
+    ),
+    (
+        "Local loc",
+        &[DayAhead],
+        "What a participant would gain by changing its output alone, and not its commitments.",
     ),
     (
         "LOLE",
@@ -37,9 +63,14 @@ const TERMS: [(&str, &[Kind], &str); 16] = [
     ),
     (
         "Lost opportunity (loc)",
-        &[Run, Book],
+        &[Run, Book, DayAhead],
         "What a participant would gain, at the same prices, by making its own best \
          choice instead of the one it is given.",
+    ),
+    (
+        "Make-whole payment",
+        &[DayAhead],
+        "A side payment that covers a participant's loss over all periods.",
     ),
     (
         "Marginal price",

@@ -4,6 +4,7 @@
 mod auctions;
 mod basis;
 mod book;
+mod day_ahead;
 mod findings;
 mod glossary;
 pub mod losses;
@@ -61,6 +62,7 @@ impl Page {
         }
         let view = run.as_ref().map(|run| View::new(run, chosen)).transpose()?;
         let book = folder.part(Kind::Book).map(book::Book::read).transpose()?;
+        let market = folder.part(Kind::DayAhead).map(day_ahead::Market::read).transpose()?;
         let assessment =
             folder.part(Kind::Adequacy).map(|part| Assessment::read(part, folder.part(Kind::Run)));
         let assessment = assessment.transpose()?;
@@ -73,6 +75,7 @@ impl Page {
                 ));
             }
             book.iter().for_each(|book| book.findings(f));
+            market.iter().for_each(|market| market.findings(f));
             match &view {
                 Some(view) => findings::of_run(view, assessment.as_ref(), f)?,
                 None => assessment.iter().for_each(|assessment| assessment.findings(f)),
@@ -93,17 +96,20 @@ impl Page {
             })?;
         }
         book.iter().try_for_each(|book| page.chapter("The auction", |f| book.chapter(f)))?;
+        market.iter().try_for_each(|market| market.chapters(&mut page))?;
         assessment
             .iter()
             .try_for_each(|assessment| page.chapter("Reliability", |f| assessment.chapter(f)))?;
         page.chapter("Assumptions", |f| {
             view.iter().for_each(|view| basis::assumptions(view, f));
             book.iter().for_each(|book| book.assumptions(f));
+            market.iter().for_each(|market| market.assumptions(f));
             assessment.iter().for_each(|assessment| assessment.assumptions(f));
             Ok(())
         })?;
         page.chapter("Proof", |f| {
             view.iter().for_each(|view| basis::gap(view, f));
+            market.iter().for_each(|market| market.proof(f));
             basis::digests(folder, f);
             Ok(())
         })?;

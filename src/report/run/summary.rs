@@ -5,7 +5,7 @@ use std::fmt::{self, Formatter};
 use super::spread::{self, Spread};
 use crate::report::document::{Document, Entry, Section, Table};
 use crate::report::numbers::{self, Units, amount, counted, grouped, quantity};
-use crate::report::words::{expected_over, mean_of_years};
+use crate::report::words::{expected_over, mean_of_years, scheme_name};
 use crate::{Clearing, Fleet, LostOpportunity, Results, Run, Scheme, Status, Zone};
 
 /// With more weather years than this, only their mean and spread fit the screen.
@@ -163,14 +163,17 @@ impl<'a> Summary<'a> {
         ]);
         let parts: [fn(LostOpportunity) -> f64; 3] =
             [|lost| lost.loc, |lost| lost.revenue_shortfall, |lost| lost.foregone_opportunity];
-        for (name, scheme) in [
-            ("Marginal prices", Scheme::Marginal),
-            ("with a capacity market", Scheme::CapacityMarket),
-            ("Convex-hull prices", Scheme::ConvexHull),
-        ] {
+        let usual = [Scheme::Marginal, Scheme::CapacityMarket, Scheme::ConvexHull];
+        let schemes = self.runs[0].settlements.iter().map(|each| each.scheme.clone());
+        for scheme in usual.into_iter().chain(schemes.filter(|own| matches!(own, Scheme::Rule(_))))
+        {
+            let name = match scheme {
+                Scheme::CapacityMarket => "with a capacity market".into(),
+                _ => scheme_name(&scheme.to_string()),
+            };
             let means = parts.map(|part| self.mean(|run| run.lost(&scheme).map(part)));
             table.row(
-                name,
+                &name,
                 means.map(|mean| mean.map_or("not computed".into(), |mean| self.money(mean))),
             );
         }

@@ -38,6 +38,7 @@ pub fn body(results: &Results) -> Value {
             "solver": options.solver.to_string(),
             "stochastic": options.stochastic,
             "single_years": options.single_years.to_string(),
+            "rules": options.rules.iter().map(|rule| rule.name()).collect::<Vec<_>>(),
             "value_of_lost_load": settings.value_of_lost_load,
             "price_cap": settings.price_cap,
             "co2_price": settings.co2_price,

@@ -5,10 +5,10 @@ use std::io;
 use super::{market_tables, paper, stochastic};
 use crate::report::csv_file::Cell::{self, Number, Text};
 use crate::report::csv_file::{Sheet, Writer};
-use crate::{LostOpportunity, Results, Run, Zone};
+use crate::{LostOpportunity, Results, Rule, Run, Scheme, Zone};
 
 /// Every table that a run may write.
-pub const TABLES: [(&str, Writer<[Run]>); 28] = [
+pub const TABLES: [(&str, Writer<[Run]>); 32] = [
     ("plan.csv", plan),
     ("prices_marginal.csv", |runs, sheet| prices(runs, sheet, |zone| Some(&zone.marginal_prices))),
     ("prices_convex_hull.csv", |runs, sheet| {
@@ -17,6 +17,16 @@ pub const TABLES: [(&str, Writer<[Run]>); 28] = [
     ("prices_uncapped.csv", |runs, sheet| {
         prices(runs, sheet, |zone| zone.uncapped_prices.as_ref())
     }),
+    ("prices_min_make_whole.csv", |runs, sheet| {
+        prices(runs, sheet, |zone| under(Rule::MinMakeWhole, zone))
+    }),
+    ("prices_min_make_whole_lowest.csv", |runs, sheet| {
+        prices(runs, sheet, |zone| under(Rule::MinMakeWholeLowest, zone))
+    }),
+    ("prices_min_make_whole_near_elmp.csv", |runs, sheet| {
+        prices(runs, sheet, |zone| under(Rule::MinMakeWholeNearElmp, zone))
+    }),
+    ("prices_join.csv", |runs, sheet| prices(runs, sheet, |zone| under(Rule::Join, zone))),
     ("settlement.csv", settlement),
     ("auction.csv", market_tables::auctions),
     ("auction_offers.csv", market_tables::offers),
@@ -51,6 +61,10 @@ pub fn of(results: &Results) -> impl Iterator<Item = (&'static str, Writer<[Run]
     TABLES.into_iter().filter(move |(name, _)| match *name {
         "prices_convex_hull.csv" => any(|run| run.convex_hull_cost.is_some()),
         "prices_uncapped.csv" => any(|run| run.zones[0].uncapped_prices.is_some()),
+        name if name.starts_with("prices_") && name != "prices_marginal.csv" => {
+            let mut priced = results.runs.iter().flat_map(|run| &run.zones[0].rule_prices);
+            priced.any(|(rule, _)| name == format!("prices_{}.csv", Scheme::Rule(*rule)))
+        }
         "auction_demand.csv" => any(|run| {
             run.designs
                 .iter()
@@ -73,6 +87,10 @@ pub fn of(results: &Results) -> impl Iterator<Item = (&'static str, Writer<[Run]
         }
         _ => results.options.paper_tables || !name.starts_with("table_"),
     })
+}
+
+fn under(rule: Rule, zone: &Zone) -> Option<&Vec<f64>> {
+    zone.rule_prices.iter().find(|own| own.0 == rule).map(|own| &own.1)
 }
 
 pub fn year(run: &Run) -> Option<&str> {

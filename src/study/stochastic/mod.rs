@@ -14,7 +14,7 @@ use super::{
 };
 use crate::Error;
 use crate::dispatch::{Dispatch, Prices};
-use crate::settlement::{Ledger, Scheme};
+use crate::settlement::Ledger;
 use crate::solver::FastEngine;
 use crate::system::System;
 
@@ -105,18 +105,21 @@ pub fn weather_years(
         let dispatch = dispatch.of_periods(horizon.span.clone());
         let own = |prices: &Prices| prices.of_periods(horizon.span.clone());
         let accounts = |prices: &Prices| Ledger::new(system, &dispatch, &own(prices)).accounts(&[]);
-        let (at_marginal, at_hull) =
-            (accounts(&prices.marginal), prices.convex_hull.as_ref().map(accounts));
+        let at_marginal = accounts(&prices.marginal);
         let earnings = settlements.iter().map(|settlement| {
-            let at_hull = at_hull.as_ref().filter(|_| settlement.scheme == Scheme::ConvexHull);
+            let at_its_own = prices.of_scheme(&settlement.scheme).map(accounts);
             // Capacity is paid the same whatever the weather.
-            let both = at_hull.unwrap_or(&at_marginal).iter().zip(&settlement.accounts);
+            let both = at_its_own.as_ref().unwrap_or(&at_marginal).iter().zip(&settlement.accounts);
             both.map(|(own, expected)| (own.profit + expected.capacity_revenue, own.energy_revenue))
                 .unzip()
         });
         let (profits, energy_revenues) = earnings.unzip();
-        let marginal =
-            EnergyPrices { marginal: own(&prices.marginal), uncapped: None, convex_hull: None };
+        let marginal = EnergyPrices {
+            marginal: own(&prices.marginal),
+            uncapped: None,
+            convex_hull: None,
+            by_rule: Vec::new(),
+        };
         let mut zones = tabulate::zones(system, &dispatch, &marginal);
         zones.iter_mut().for_each(|zone| zone.marginal_prices = Vec::new());
         WeatherYear {

@@ -2,6 +2,7 @@
 
 pub mod markets;
 mod redispatch;
+mod rules;
 mod solved;
 pub mod targets;
 
@@ -72,9 +73,11 @@ impl Year<'_> {
         let system = self.system;
         let formulation = Formulation::new(system);
         let mut solved = self.solve(&formulation, self.options.continuous, watch)?;
+        let by_rule = self.price_by_rules(&mut solved, watch)?;
         let designs = self.hold_markets(&formulation, &mut solved, watch)?;
         let (dispatch, hull, continuous) = (solved.dispatch, solved.hull, solved.continuous);
         let prices = tabulate::EnergyPrices {
+            by_rule,
             marginal: solved.prices,
             uncapped: solved.uncapped,
             convex_hull: hull.as_ref().map(|hull| hull.prices.clone()),
@@ -108,7 +111,7 @@ impl Year<'_> {
             watch.tell(Phase::Replication, None, None);
             (watch.advance)(done as f64 / all.len() as f64);
             let system = self.system.replicated(copies);
-            let options = Options { continuous: false, ..self.options.clone() };
+            let options = Options { continuous: false, rules: Vec::new(), ..self.options.clone() };
             let year = Year { system: &system, agenda: &agenda, options: &options, ..*self };
             let larger = year.run_watched(&[], &watch.quiet(self.deadline()))?;
             let lost = larger

@@ -166,8 +166,12 @@ impl<'a> Redispatcher<'a> {
 
     fn outturns(&self, dispatch: &Dispatch, prices: &Prices) -> Vec<Outturn> {
         let (system, periods) = (self.year.system, &self.year.system.periods);
-        let only =
-            tabulate::EnergyPrices { marginal: prices.clone(), uncapped: None, convex_hull: None };
+        let only = tabulate::EnergyPrices {
+            marginal: prices.clone(),
+            uncapped: None,
+            convex_hull: None,
+            by_rule: Vec::new(),
+        };
         let zones = tabulate::zones(system, dispatch, &only);
         let costs: Vec<f64> = dispatch.costs(system).collect();
         let homes =

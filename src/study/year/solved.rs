@@ -123,12 +123,7 @@ impl<'a> Year<'a> {
 
         let gap = relative_gap(total_cost, lower_bound);
         Ok(Solved {
-            status: match () {
-                _ if gap <= self.options.gap + tolerance::GAP => Status::Optimal,
-                _ if self.observer.should_stop() => Status::Interrupted,
-                _ if watch.is_over() => Status::TimeLimit,
-                _ => Status::Stalled,
-            },
+            status: Status::of(gap <= self.options.gap + tolerance::GAP, watch),
             solver: Solver::Auto,
             fallback: None,
             total_cost,

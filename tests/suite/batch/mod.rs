@@ -209,3 +209,17 @@ fn a_batch_that_is_killed_at_random_moments_ends_as_an_unbroken_one() {
         );
     });
 }
+
+#[test]
+fn means_say_when_they_ignore_probabilities_or_are_over_other_years() {
+    let case = with(
+        "[scenarios.likely]\nprobabilities = { dry = 0.1, wet = 0.9 }\n[scenarios.one]\nweather_years = ['dry']",
+    );
+    let says = |arguments: &str| {
+        let screen = unwrapped(&succeeds(&case, &format!("batch study.toml {arguments}")));
+        ["weigh the years alike", "weather years of one are not those of base"]
+            .map(|words| screen.contains(words))
+    };
+    assert_eq!(says("--out all"), [true, true]);
+    assert_eq!(says("--out all --scenario base"), [false, false]);
+}

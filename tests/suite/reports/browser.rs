@@ -151,7 +151,26 @@ fn reports_make_no_request_and_no_error_and_their_labels_are_clear() {
     );
     succeeds(&case, "auction book.csv --target 100 --out book");
     succeeds(&case, "compare o example book --out comparison");
-    for folder in ["o", "example", "book", "comparison"] {
+    succeeds(
+        &case,
+        "run study.toml --out stochastic --stochastic --rule join,min-make-whole-near-elmp",
+    );
+    succeeds(&case, "batch study.toml --out batch");
+    for name in ["ramps", "false-signal", "smokestacks"] {
+        succeeds(&case, &format!("example {name}"));
+        succeeds(&case, &format!("day-ahead markets/{name} --out {name} --frontier --pieces 3"));
+    }
+    for folder in [
+        "o",
+        "example",
+        "book",
+        "comparison",
+        "stochastic",
+        "batch",
+        "ramps",
+        "false-signal",
+        "smokestacks",
+    ] {
         assert_eq!(browser.complaints(&case.path(folder).join("report.html")), [""; 0], "{folder}");
     }
 }
@@ -176,5 +195,32 @@ fn a_report_on_sixty_zones_is_clear_too() {
             ),
         );
     succeeds(&case, "run study.toml --out o --gap 0.01");
+    assert_eq!(browser.complaints(&case.path("o/report.html")), [""; 0]);
+}
+
+#[test]
+fn a_report_on_a_day_of_many_nodes_is_clear_too() {
+    let Some(mut browser) = Browser::start() else { return };
+    let rows = |header: &str, count, row: &dyn Fn(usize) -> String| {
+        (0..count).fold(header.to_owned(), |text, i| format!("{text} | {}", row(i)))
+    };
+    let case = crate::day_ahead::market(&[
+        (
+            "series/load",
+            &rows("time,load", 24, &|t| format!("2030-01-01 {t:02}:00,{}", 20 + t * 7 % 23)),
+        ),
+        ("nodes", &rows("node,demand_mw", 30, &|n| format!("substation number {n},load"))),
+        (
+            "offers",
+            &rows("offer,node,mw,price", 30, &|n| format!("o{n},substation number {n},50,{n}")),
+        ),
+        (
+            "lines",
+            &rows("line,from,to,forward_mw", 29, &|n| {
+                format!("l{n},substation number {n},substation number {},25", n + 1)
+            }),
+        ),
+    ]);
+    succeeds(&case, "day-ahead m --out o --rule ip,convex-hull,min-make-whole-lowest");
     assert_eq!(browser.complaints(&case.path("o/report.html")), [""; 0]);
 }

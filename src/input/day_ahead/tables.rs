@@ -1,0 +1,91 @@
+//! A market's folder or workbook.
+
+use std::path::Path;
+
+use super::network::{self, NodeNames};
+use super::settings::{self, Reserve};
+use super::{Case, orders, units};
+use crate::input::fault::{Fault, Faults};
+use crate::input::files::Files;
+use crate::input::folder::Folder;
+use crate::input::schema::day_ahead as schema;
+use crate::input::schema::{Column, Domain, Empty, PERIODS};
+use crate::input::series::YearSeries;
+use crate::input::sheet::Names;
+use crate::input::{limits, periods};
+use crate::system::day_ahead::Market;
+use crate::system::{Periods, Profile};
+
+/// What the readers of participants need to know.
+pub struct Context<'a> {
+    pub nodes: &'a NodeNames,
+    pub series: &'a YearSeries<'a>,
+    /// Empty if the series do not agree on them.
+    pub periods: &'a [String],
+}
+
+pub fn read(path: &Path, files: &mut Files, faults: &mut Faults) -> Option<Case> {
+    let file = settings::read(path, files, faults);
+    let folder = Folder::read(path, &schema::ALL, Some(Vec::new()), files, faults)?;
+    for year in &folder.known_years {
+        let fault = Fault::new(&path.join("series").join(year), "a market has no weather years");
+        faults.error(fault.help("put its series straight into series/"));
+    }
+    let series = YearSeries { shared: &folder.shared_series, years: &[], own: None };
+    let declared =
+        folder.sheet(PERIODS).and_then(|own| periods::read(own, &files.conventions, faults));
+    let periods = (declared.is_some() || !folder.has(PERIODS))
+        .then(|| periods::of_year(declared.as_ref(), &series, faults))
+        .flatten();
+    let Periods { labels, hours, weight, .. } = periods.unwrap_or_default();
+    if let Some(sheet) = folder.sheet(PERIODS) {
+        for (t, row) in sheet.table.rows.iter().enumerate().take(labels.len()) {
+            let at = |column, message| {
+                Fault::new(&sheet.table.path, message).on_line(row.line).in_column(column)
+            };
+            if hours[t] != hours[0] {
+                faults
+                    .error(at("hours", "the periods of a market must all be as long as the first"));
+            } else if weight[t] != 1.0 {
+                faults.error(at(
+                    "weight",
+                    "the periods of a market happen once, and have no weight but 1",
+                ));
+            }
+        }
+    }
+    if let Some(message) = limits::of_market(labels.len(), folder.assets()) {
+        return faults.keep(Err(Fault::new(path, message)));
+    }
+
+    let (nodes, names, demands) = network::nodes(folder.sheet(schema::NODES), &series, faults);
+    let context = Context { nodes: &names, series: &series, periods: &labels };
+    let reserve_mw = match file.reserve {
+        Reserve::Mw(mw) => Some(Profile::Constant(mw)),
+        Reserve::Series(name, place) => {
+            let column =
+                Column { name: "reserve_mw", domain: Domain::NotNegative, empty: Empty::Absent };
+            series.profile(&name, &column, place, faults)
+        }
+    };
+    let reserve_mw = reserve_mw.unwrap_or(Profile::Constant(0.0));
+    let is_simple = labels.len() <= 1 && reserve_mw.max() == 0.0;
+    let mut taken = Names::default();
+    let market = Market {
+        lines: folder
+            .sheet(schema::LINES)
+            .map(|own| network::lines(own, &context, faults))
+            .unwrap_or_default(),
+        units: units::read(&folder, &context, is_simple, &mut taken, faults),
+        orders: orders::divisible(&folder, &context, &mut taken, faults),
+        blocks: folder
+            .sheet(schema::BLOCKS)
+            .map(|own| orders::blocks(own, &context, &mut taken, faults))
+            .unwrap_or_default(),
+        reserve_mw,
+        price_limits: file.price_limits,
+        dumps_surplus: file.dumps_surplus,
+        ..Market::new(labels.clone(), *hours.first()?, nodes)
+    };
+    Some(Case { settings: file.settings, ..Case::new(market, path, demands) })
+}

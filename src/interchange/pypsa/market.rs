@@ -1,0 +1,300 @@
+//! A network as a day-ahead market, with its impedances and its commitments.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use super::approximations::Approximation::{
+    self, Commitment, Components, Costs, Impedances, Losses, SetPoints,
+};
+use super::branches::forward_mw;
+use super::network::{Component, Network};
+use super::{ImportOptions, Imported, named, system, unreadable};
+use crate::input::cell::guarded;
+use crate::input::day_ahead::SETTINGS_FILE;
+use crate::input::fault::{Faults, quoted};
+use crate::interchange::new_files;
+use crate::interchange::tables::{Rows, csv, header, maybe};
+use crate::system::Profile;
+use crate::{DayAhead, Error};
+
+impl DayAhead {
+    /// Turns the PyPSA CSV folder `network` into `markets/NAME/` within `folder`, which is then the
+    /// `study_file` of what is returned.
+    ///
+    /// # Errors
+    /// As [`Study::import_pypsa`](crate::Study::import_pypsa).
+    pub fn import_pypsa(
+        network: impl AsRef<Path>,
+        folder: impl AsRef<Path>,
+        options: &ImportOptions,
+    ) -> Result<Imported, Error> {
+        let (source, mut faults) = (network.as_ref(), Faults::default());
+        let accepted = Approximation::named(&options.accepted).map_err(Error::Usage)?;
+        let home = Path::new("markets").join(named(source, options)?);
+        if options.value_of_lost_load.is_some() {
+            return Err(Error::Usage(
+                "a day-ahead market loses no load, and so has no value for that".into(),
+            ));
+        } else if super::years(source)?[0].0.is_some() {
+            return Err(Error::Usage(
+                "a day-ahead market is made from one network, not from a folder of them".into(),
+            ));
+        }
+        let network = Network::read(source);
+        let carried = ["committable", "ramp_limit_up", "ramp_limit_down"]
+            .map(|own| format!("generators sets {own}"));
+        network.inexact.borrow_mut().retain(|(_, what), _| !carried.contains(what));
+        let files = network.is_sound().then(|| Draft::new(&network).files());
+        network.finish(&accepted, &mut faults);
+        let Some(files) = files.filter(|_| faults.errors.is_empty()) else {
+            return Err(Error::Input(faults.errors));
+        };
+
+        let within = |folder: &Path| {
+            files.iter().map(|(path, bytes)| (folder.join(&home).join(path), bytes)).collect()
+        };
+        // Nothing is left behind unless it reads as a market.
+        let trial = tempfile::tempdir().map_err(Error::writing(&std::env::temp_dir()))?;
+        new_files::write(within(trial.path()))?;
+        Self::load(trial.path().join(&home))
+            .map_err(|error| unreadable(source, "market", error))?;
+        new_files::write(within(folder.as_ref()))?;
+        Ok(Imported { study_file: folder.as_ref().join(home), approximations: faults.warnings })
+    }
+}
+
+/// The tables of a market in the making.
+struct Draft<'a> {
+    network: &'a Network,
+    buses: HashMap<&'a str, Component<'a>>,
+    series: Rows,
+    /// The length of a period, which is the weight of every cost but that of a start.
+    hours: f64,
+}
+
+fn text(name: &str) -> String {
+    guarded(name).into_owned()
+}
+
+impl<'a> Draft<'a> {
+    fn new(network: &'a Network) -> Self {
+        let (periods, mut series) = (system::periods(network), header("period"));
+        series.extend(periods.labels.iter().map(|label| vec![text(label)]));
+        let weights: Vec<f64> =
+            periods.hours.iter().zip(&periods.weight).map(|(a, b)| a * b).collect();
+        for (snapshot, _) in
+            network.all("snapshots").zip(&weights).filter(|(_, own)| **own != weights[0]).take(1)
+        {
+            network.refuse(
+                snapshot
+                    .fault("objective", "the periods of a market must all weigh the same".into()),
+            );
+        }
+        let buses = network.all("buses").map(|bus| (bus.key(), bus)).collect();
+        Self { network, buses, series, hours: weights[0] }
+    }
+
+    fn files(mut self) -> Vec<(PathBuf, Vec<u8>)> {
+        for store in ["storage_units", "stores"].into_iter().flat_map(|list| self.network.all(list))
+        {
+            store.differs(Components, "", "stores energy, which a day-ahead market does not");
+        }
+        let (nodes, lines, [units, offers]) = (self.nodes(), self.lines(), self.sellers());
+        let mut periods = header("period hours");
+        periods.extend(
+            self.series[1..].iter().map(|row| vec![row[0].clone(), self.hours.to_string()]),
+        );
+        let series = Some(self.series).filter(|rows| rows[0].len() > 1).unwrap_or_default();
+        let tables = [
+            ("nodes", nodes),
+            ("lines", lines),
+            ("units", units),
+            ("offers", offers),
+            ("periods", periods),
+            ("series/series", series),
+        ];
+        let tables = tables.into_iter().filter(|(_, rows)| rows.len() > 1);
+        let files = tables.map(|(name, rows)| (Path::new(name).with_extension("csv"), csv(&rows)));
+        files.chain([(SETTINGS_FILE.into(), b"format = 1\n".into())]).collect()
+    }
+
+    /// A number, or the name of a new series.
+    fn cell(&mut self, profile: &Profile, what: &str, each: &Component) -> String {
+        let Profile::Series(values) = profile else { return profile.at(0).to_string() };
+        let title = format!("{what} {}", each.name());
+        let cells = [title.clone()].into_iter().chain(values.iter().map(f64::to_string));
+        self.series.iter_mut().zip(cells).for_each(|(row, cell)| row.push(cell));
+        title
+    }
+
+    fn bus(&self, each: &Component, attribute: &str) -> Option<Component<'a>> {
+        let (name, bus) = (each.text(attribute), self.buses.get(each.text(attribute)));
+        if bus.is_none() {
+            self.network.refuse(each.fault(attribute, format!("no bus is named {}", quoted(name))));
+        }
+        bus.copied()
+    }
+
+    fn nodes(&mut self) -> Rows {
+        let (mut demands, mut rows) = (HashMap::new(), header("node demand_mw"));
+        for load in self.network.all("loads") {
+            let (Some(bus), sign) = (self.bus(&load, "bus"), load.number("sign", -1.0)) else {
+                continue;
+            };
+            let sum = demands.entry(bus.key()).or_insert(Profile::Constant(0.0));
+            *sum = sum.plus(&load.profile("p_set", 0.0, |mw| -sign * mw));
+        }
+        for bus in self.network.all("buses") {
+            let demand =
+                demands.get(bus.key()).map_or("0".into(), |mw| self.cell(mw, "demand at", &bus));
+            rows.push(vec![text(&bus.name()), demand]);
+        }
+        rows
+    }
+
+    fn lines(&mut self) -> Rows {
+        let mut rows = header("line from to forward_mw backward_mw reactance");
+        for (list, kind) in [("lines", "line"), ("transformers", "transformer"), ("links", "link")]
+        {
+            for each in self.network.all(list) {
+                let (Some(from), Some(to)) = (self.bus(&each, "bus0"), self.bus(&each, "bus1"))
+                else {
+                    continue;
+                };
+                let (forward, backward, reactance) = if list == "links" {
+                    let size_mw = each.given("p_nom");
+                    for (attribute, default, kind) in
+                        [("efficiency", 1.0, Losses), ("marginal_cost", 0.0, Costs)]
+                    {
+                        if each.is_set(attribute, default) {
+                            each.differs(kind, attribute, &format!("sets {attribute}"));
+                        }
+                    }
+                    let backward =
+                        each.profile("p_min_pu", 0.0, |share| (-share).max(0.0) * size_mw);
+                    (forward_mw(&each, size_mw), Some(backward), None)
+                } else {
+                    let size_mw = each.given("s_nom");
+                    (
+                        each.profile("s_max_pu", 1.0, |share| share.max(0.0) * size_mw),
+                        None,
+                        self.reactance(&each, list, &from),
+                    )
+                };
+                let forward = self.cell(&forward, &format!("limit of {kind}"), &each);
+                let backward = backward.map(|mw| self.cell(&mw, "backward limit of link", &each));
+                let names =
+                    [format!("{kind} {}", each.name()), text(&from.name()), text(&to.name())];
+                let figures = [forward, backward.unwrap_or_default(), maybe(reactance)];
+                rows.extend((from.key() != to.key()).then(|| [names, figures].concat()));
+            }
+        }
+        rows
+    }
+
+    /// Per unit, as PyPSA's linear power flow has it. On direct current it is the resistance.
+    fn reactance(&self, each: &Component, list: &str, bus: &Component) -> Option<f64> {
+        let key = if bus.text("carrier") == "DC" { "r" } else { "x" };
+        let mut types = self.network.all("line_types").filter(|_| list == "lines");
+        let of_type = types.find(|own| own.key() == each.text("type")).map(|own| {
+            own.number(&format!("{key}_per_length"), 0.0) * each.number("length", 0.0)
+                / each.number("num_parallel", 1.0)
+        });
+        let own = of_type.unwrap_or(each.number(key, 0.0));
+        let has_shunt =
+            each.text("model") != "pi" && (each.is_set("g", 0.0) || each.is_set("b", 0.0));
+        let worked_out = match list {
+            "lines" => Some(own / bus.number("v_nom", 1.0).powi(2)),
+            _ => (!has_shunt)
+                .then(|| own / each.number("s_nom", 0.0) * each.number("tap_ratio", 1.0)),
+        };
+        if each.is_set("phase_shift", 0.0) {
+            each.differs(SetPoints, "phase_shift", "shifts the phase");
+        }
+        let usable = |value: &f64| *value > 0.0 && value.is_finite();
+        let reactance =
+            worked_out.filter(usable).or(each.optional(&format!("{key}_pu_eff")).filter(usable));
+        if reactance.is_none() {
+            let what = "has no impedance in this folder; PyPSA's calculate_dependent_values() fills that in \
+                before an export";
+            each.differs(Impedances, key, what);
+        }
+        reactance
+    }
+
+    /// Generators with a commitment or a ramp as units, and the rest as offers.
+    fn sellers(&mut self) -> [Rows; 2] {
+        let mut units = header(
+            "unit node min_mw max_mw marginal_cost no_load_cost start_cost ramp_up_mw ramp_down_mw start_mw \
+             stop_mw min_up_periods min_down_periods initial_mw initial_periods must_run initially_on",
+        );
+        let mut offers = header("offer node mw price min_mw");
+        for each in self.network.all("generators") {
+            let (Some(bus), size_mw) = (self.bus(&each, "bus"), each.given("p_nom")) else {
+                continue;
+            };
+            if each.number("sign", 1.0) != 1.0 {
+                each.differs(Components, "sign", "has a sign other than 1");
+                continue;
+            } else if each.profile("p_min_pu", 0.0, |share| -share).max() > 0.0 {
+                each.differs(SetPoints, "p_min_pu", "can draw power");
+            }
+            let names = [text(&each.name()), text(&bus.name())];
+            let has_ramps =
+                ["ramp_limit_up", "ramp_limit_down"].iter().any(|own| each.is_set(own, f64::NAN));
+            if each.number("committable", 0.0) != 0.0 || has_ramps {
+                units.push([&names[..], &self.unit(&each, size_mw)].concat());
+                continue;
+            }
+            let [most, least] = [("p_max_pu", 1.0), ("p_min_pu", 0.0)]
+                .map(|(own, usual)| each.profile(own, usual, |share| share.max(0.0) * size_mw));
+            let price = each.profile("marginal_cost", 0.0, |cost| cost);
+            let cells = [(most, "output of"), (price, "cost of"), (least, "least output of")];
+            offers.push(
+                [&names[..], &cells.map(|(own, what)| self.cell(&own, what, &each))].concat(),
+            );
+        }
+        [units, offers]
+    }
+
+    fn unit(&self, each: &Component, size_mw: f64) -> Vec<String> {
+        let is_committable = each.number("committable", 0.0) != 0.0;
+        let mw = |share: f64| crate::tolerance::rounded(share.max(0.0) * size_mw);
+        let [least, most] = [("p_min_pu", 0.0), ("p_max_pu", 1.0)]
+            .map(|(own, usual)| mw(each.steady(own, usual, SetPoints)));
+        let ramp = |own| each.is_set(own, f64::NAN).then(|| mw(each.steady(own, 1.0, Commitment)));
+        let committed = |own, usual| if is_committable { each.number(own, usual) } else { usual };
+        if is_committable && each.is_set("shut_down_cost", 0.0) {
+            each.differs(Costs, "shut_down_cost", "pays for a stop");
+        }
+        let (up, down) = (committed("up_time_before", 1.0), committed("down_time_before", 0.0));
+        let numbers = [
+            Some(least),
+            Some(most),
+            Some(each.steady("marginal_cost", 0.0, Costs)),
+            is_committable.then(|| each.steady("stand_by_cost", 0.0, Costs)),
+            Some(committed("start_up_cost", 0.0)),
+            ramp("ramp_limit_up"),
+            ramp("ramp_limit_down"),
+            Some(mw(committed("ramp_limit_start_up", 1.0)).max(least)),
+            Some(mw(committed("ramp_limit_shut_down", 1.0)).max(least)),
+            Some(committed("min_up_time", 1.0)),
+            Some(committed("min_down_time", 1.0)),
+            each.optional("p_init").filter(|_| up > 0.0),
+            // PyPSA holds a unit off only if it is told for how long it has been.
+            Some(if up > 0.0 { up } else { down }).filter(|periods| *periods > 0.0),
+        ];
+        for edge in ["ramp_limit_start_up", "ramp_limit_shut_down"]
+            .into_iter()
+            .filter(|own| mw(committed(own, 1.0)) < least)
+        {
+            each.differs(
+                Commitment,
+                edge,
+                "cannot switch, as this limit is below its least output",
+            );
+        }
+        let flags = [!is_committable, up > 0.0].map(|is| if is { "yes" } else { "no" }.to_owned());
+        [&numbers.map(maybe)[..], &flags].concat()
+    }
+}
