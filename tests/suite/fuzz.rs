@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use firmcap::{AdequacyOptions, Error, Example, ImportOptions, OfferBook, ResultFolder, Study};
+use firmcap::{DayAhead, AdequacyOptions, Error, Example, ImportOptions, OfferBook, ResultFolder, Study};
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -175,7 +175,7 @@ fn load(path: PathBuf) -> Result<(), Error> {
 type Reader = fn(&Case) -> Result<(), Error>;
 
 /// Each reader, with the files and folders that it reads.
-const READERS: [(&[&str], Reader); 10] = [
+const READERS: [(&[&str], Reader); 14] = [
     (&["study.toml", "inputs"], |case| load(case.path("study.toml"))),
     (&["study.toml"], |case| load(case.path("study.toml"))),
     (
@@ -202,6 +202,14 @@ const READERS: [(&[&str], Reader); 10] = [
         options.accepted = vec!["all".into()];
         Study::import_pypsa(case.path("network"), tempfile::tempdir().unwrap(), &options).map(drop)
     }),
+    (&["network"], |case| {
+        let mut options = ImportOptions::default();
+        options.accepted = vec!["all".into()];
+        DayAhead::import_pypsa(case.path("network"), tempfile::tempdir().unwrap(), &options).map(drop)
+    }),
+    (&["market"], |case| DayAhead::load(case.path("market")).map(|own| drop(own.summary()))),
+    (&["case.json"], |case| DayAhead::load(case.path("case.json")).map(|own| drop(own.summary()))),
+    (&["day"], |case| results(case.path("day"))),
     (&["o"], |case| results(case.path("o"))),
     (&["s"], |case| results(case.path("s"))),
 ];
@@ -252,6 +260,13 @@ fn corpus() -> Case {
         .file("new/inputs/storage_candidates.csv", "storage,zone,max_build_mw,unit_mw,fixed_cost,duration_hours\ncells,north,40,20,900,2\n")
         .file("new/inputs/link_candidates.csv", "link,from,to,max_build_mw,fixed_cost,backward_share\ncable,north,south,50,700,0.5\n")
         .file("new/models/study.toml", SCENARIOS);
+    let market = crate::day_ahead::random_market::generate(11, 3, 2);
+    fs::rename(market.path("m"), case.path("market")).unwrap();
+    let units = "unit,node,max_mw,start_cost\ngas,first,9,5\noil,second,9,50";
+    let case = case.file("case.json", crate::day_ahead::bad_input::JSON);
+    let case = case.file("pair/nodes.csv", "node,demand_mw\nfirst,2\nsecond,3").file("pair/units.csv", units);
+    let case = case.file("pair/lines.csv", "line,from,to,forward_mw\nl,first,second,2");
+    succeeds(&case, "day-ahead pair --out day --frontier 1 --pieces 2");
     Example::named("scarf").unwrap().write_as_workbook(case.path("x")).unwrap();
     succeeds(&case, "run study.toml --out o --weather-year dry --redispatch 1");
     succeeds(&case, "run study.toml --out s --stochastic --redispatch 1");
@@ -284,7 +299,7 @@ fn no_damage_makes_a_reader_panic_or_hang() {
             begun.send(seed).unwrap();
             let mut random = ChaCha8Rng::seed_from_u64(seed);
             // Results take the longest to read, and get fewer turns.
-            let reader = random.random_range(0..READERS.len() - 2 * usize::from(seed % 8 != 0));
+            let reader = random.random_range(0..READERS.len() - 3 * usize::from(seed % 8 != 0));
             let path = files[reader].choose(&mut random).unwrap();
             let sound = fs::read(path).unwrap();
             fs::write(path, damaged(path, &sound, &mut random)).unwrap();

@@ -15,6 +15,7 @@ use crate::input::fault::{Faults, quoted};
 use crate::interchange::new_files;
 use crate::interchange::tables::{Rows, csv, header, maybe};
 use crate::system::Profile;
+use crate::tolerance::DUST_MW;
 use crate::{DayAhead, Error};
 
 impl DayAhead {
@@ -293,6 +294,13 @@ impl<'a> Draft<'a> {
                 edge,
                 "cannot switch, as this limit is below its least output",
             );
+        }
+        // PyPSA's limit on rising also holds at a stop, and that on falling at a start.
+        for (edge, own) in [("ramp_limit_start_up", "ramp_limit_up"), ("ramp_limit_shut_down", "ramp_limit_down")] {
+            if is_committable && ramp(own).is_some_and(|ramp| mw(each.number(edge, 1.0)) - ramp > least + DUST_MW) {
+                let what = format!("must run above its least output when it switches, as its {edge} is more than that and its {own}");
+                each.differs(Commitment, own, &what);
+            }
         }
         let flags = [!is_committable, up > 0.0].map(|is| if is { "yes" } else { "no" }.to_owned());
         [&numbers.map(maybe)[..], &flags].concat()

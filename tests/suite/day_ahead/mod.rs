@@ -1,11 +1,11 @@
 //! Day-ahead markets: known answers, properties, bad input, results, and networks from PyPSA.
 
-mod bad_input;
+pub mod bad_input;
 mod known_answers;
 mod one_period;
 mod properties;
 mod pypsa;
-mod random_market;
+pub mod random_market;
 mod results;
 mod studies;
 

@@ -45,17 +45,21 @@ fn impedances_are_taken_per_unit() {
 fn commitments_and_ramps_carry_over() {
     let generators = "name,bus,p_nom,marginal_cost,committable,p_min_pu,start_up_cost,stand_by_cost,min_up_time,\
         up_time_before,ramp_limit_up,ramp_limit_start_up | \
-        coal,a,100,10,True,0.3,500,20,3,0,0.2,0.6 | gas,a,50,30,False,0,0,0,0,1,0.5, | oil,a,200,90,False,0,0,0,0,1,,";
+        coal,a,100,10,True,0.3,500,20,3,0,0.2,0.5 | gas,a,50,30,False,0,0,0,0,1,0.5, | oil,a,200,90,False,0,0,0,0,1,,";
     let case = network(&[
         ("buses", "name | a"),
-        ("snapshots", ",snapshot,objective,stores | 0,t0,2,2 | 1,t1,2,2 | 2,t2,2,2"),
+        ("snapshots", ",snapshot,objective,stores,generators | 0,0,2,2,2 | 1,1,2,2,2 | 2,2,2,2,2"),
         ("loads", "name,bus | town,a"),
         ("loads-p_set", ",town | 0,70 | 1,130 | 2,40"),
         ("generators", generators),
     ]);
-    // Coal gives 60, 80 and 40, gas 10 and 35, and oil 15.
-    let cost = 500.0 + 2.0 * (3.0 * 20.0 + 1_800.0 + 1_350.0 + 1_350.0);
+    // Coal gives 50, 70 and 40, gas 20 and 45, and oil 15.
+    let cost = 500.0 + 2.0 * (3.0 * 20.0 + 1_600.0 + 1_950.0 + 1_350.0);
     near(imported(&case).unwrap().clear(&by(&[Rule::Ip])).unwrap().outcome.total_cost, cost);
+
+    // There, this coal could stop only from 40 MW up.
+    let case = case.file("n/generators.csv", generators.replace("0.2,0.5", "0.2,0.6").replace(" | ", "\n"));
+    assert!(imported(&case).unwrap_err().to_string().contains("must run above its least output"));
 }
 
 #[test]
