@@ -112,6 +112,9 @@ fn all_of_pglib() -> Outcome<Vec<Row>> {
     files.sort();
     let mut options = DayAheadOptions::default();
     options.gap = 0.01;
+    // Each rule that needs the relaxation would add minutes to a case of FERC.
+    options.rules =
+        vec![Rule::Ip, Rule::ConvexHull, Rule::MinMakeWhole, Rule::MinMakeWholeLowest, Rule::Join];
     let lanes = std::thread::available_parallelism()?.get();
     // Plain threads, since one of a pool would take up a second market while it waits for the first.
     let next = Mutex::new(files.iter());
@@ -169,10 +172,17 @@ pub fn measure(case: &str) -> Outcome {
 }
 
 pub fn report(measured_now: &[&str]) {
-    let timed = ["seconds", "commitment", "convex-hull", "relaxation"];
+    let timed = ["seconds", "commitment", "convex-hull"];
     let own: [&[&str]; 3] = [
-        &["ip price", "convex-hull price", "elmp price", "convex-hull loc", "relaxed cost"],
-        &["join", "weighted", "markup", "rules"],
+        &[
+            "relaxation",
+            "ip price",
+            "convex-hull price",
+            "elmp price",
+            "convex-hull loc",
+            "relaxed cost",
+        ],
+        &["ip", "join", "rules"],
         &["PyPSA's seconds", "PyPSA's cost", "rules"],
     ];
     for (case, own) in CASES.into_iter().zip(own) {

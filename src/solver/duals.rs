@@ -51,6 +51,11 @@ impl Face {
         }
         let columns = market.columns.iter().zip(values).zip(market.entries_by_column(goods));
         for ((column, value), entries) in columns {
+            // The solver may leave one that no row can feel at either end, whatever it costs.
+            let range = column.bounds.1 - column.bounds.0;
+            if entries.iter().all(|(_, factor)| factor.abs() * range <= 10.0 * AT_LIMIT) {
+                continue;
+            }
             let bounds = allowed(room(column.bounds, value), column.cost - dot(&entries, &known));
             changes.row(bounds, entries.into_iter().map(|(row, factor)| (row, -factor)));
         }

@@ -10,7 +10,9 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use firmcap::{DayAhead, AdequacyOptions, Error, Example, ImportOptions, OfferBook, ResultFolder, Study};
+use firmcap::{
+    AdequacyOptions, DayAhead, Error, Example, ImportOptions, OfferBook, ResultFolder, Study,
+};
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -205,7 +207,8 @@ const READERS: [(&[&str], Reader); 14] = [
     (&["network"], |case| {
         let mut options = ImportOptions::default();
         options.accepted = vec!["all".into()];
-        DayAhead::import_pypsa(case.path("network"), tempfile::tempdir().unwrap(), &options).map(drop)
+        DayAhead::import_pypsa(case.path("network"), tempfile::tempdir().unwrap(), &options)
+            .map(drop)
     }),
     (&["market"], |case| DayAhead::load(case.path("market")).map(|own| drop(own.summary()))),
     (&["case.json"], |case| DayAhead::load(case.path("case.json")).map(|own| drop(own.summary()))),
@@ -264,7 +267,9 @@ fn corpus() -> Case {
     fs::rename(market.path("m"), case.path("market")).unwrap();
     let units = "unit,node,max_mw,start_cost\ngas,first,9,5\noil,second,9,50";
     let case = case.file("case.json", crate::day_ahead::bad_input::JSON);
-    let case = case.file("pair/nodes.csv", "node,demand_mw\nfirst,2\nsecond,3").file("pair/units.csv", units);
+    let case = case
+        .file("pair/nodes.csv", "node,demand_mw\nfirst,2\nsecond,3")
+        .file("pair/units.csv", units);
     let case = case.file("pair/lines.csv", "line,from,to,forward_mw\nl,first,second,2");
     succeeds(&case, "day-ahead pair --out day --frontier 1 --pieces 2");
     Example::named("scarf").unwrap().write_as_workbook(case.path("x")).unwrap();

@@ -104,6 +104,14 @@ impl<'a> Pricer<'a> {
     pub fn price(&self, rule: Rule) -> Result<Priced, Unpriced> {
         let (allocated, watch) = (self.cleared.allocation.within(self.exchange), self.watch);
         let zeros = vec![0.0; self.exchange.demand.len()];
+        if matches!(rule, Rule::MinMakeWhole | Rule::Join | Rule::Weighted) {
+            // Marginal prices that leave no grievance of any kind are the answer of all these.
+            let marginal = self.linear(&self.ip()?.prices, None, 0.0)?;
+            let rounding = tolerance::ROUNDING * self.cleared.allocation.gross_cost();
+            if marginal.settled.measures().iter().all(|sum| *sum <= rounding) {
+                return Ok(Priced { bound: Some(0.0), ..marginal });
+            }
+        }
         let least = match rule {
             Rule::Ip => self.ip()?.clone(),
             Rule::Elmp => return Ok(self.linear(&self.relaxed()?.prices, None, 0.0)?),

@@ -37,8 +37,12 @@ const ALL: [(Approximation, &str, &str); 9] = [
         "fixes those that cannot be candidates, at no cost, at their solved size or else their \
          present or least one",
     ),
-    (Commitment, "commitment", "lets output change freely, from zero if the unit is committable; a day-ahead market \
-         leaves out only this"),
+    (
+        Commitment,
+        "commitment",
+        "lets output change freely, from zero if the unit is committable; a day-ahead market \
+         leaves out only this",
+    ),
     (Costs, "costs", "leaves these costs out"),
     (SetPoints, "set-points", "leaves these limits out"),
     (Surplus, "surplus", "lets any surplus be dumped for free, so that no price is negative"),

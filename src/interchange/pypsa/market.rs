@@ -296,9 +296,15 @@ impl<'a> Draft<'a> {
             );
         }
         // PyPSA's limit on rising also holds at a stop, and that on falling at a start.
-        for (edge, own) in [("ramp_limit_start_up", "ramp_limit_up"), ("ramp_limit_shut_down", "ramp_limit_down")] {
-            if is_committable && ramp(own).is_some_and(|ramp| mw(each.number(edge, 1.0)) - ramp > least + DUST_MW) {
-                let what = format!("must run above its least output when it switches, as its {edge} is more than that and its {own}");
+        for (edge, own) in
+            [("ramp_limit_start_up", "ramp_limit_up"), ("ramp_limit_shut_down", "ramp_limit_down")]
+        {
+            if is_committable
+                && ramp(own).is_some_and(|ramp| mw(each.number(edge, 1.0)) - ramp > least + DUST_MW)
+            {
+                let what = format!(
+                    "must run above its least output when it switches, as its {edge} is more than that and its {own}"
+                );
                 each.differs(Commitment, own, &what);
             }
         }

@@ -1,10 +1,12 @@
 //! The examples of the papers, and small cases that can be worked out by hand.
 
+use std::sync::OnceLock;
+
 use firmcap::Rule::{
     ConvexHull, Elmp, Ip, Join, Markup, MinMakeWhole, MinMakeWholeLowest, MinMakeWholeNearElmp,
     Weighted,
 };
-use firmcap::{DayAhead, DayAheadResults, Example, Rounding, Rule};
+use firmcap::{DayAhead, DayAheadResults, Example, Observer, Phase, Progress, Rounding, Rule};
 use rayon::prelude::*;
 
 use super::{by, example, market, output, payoff, under};
@@ -309,6 +311,18 @@ fn every_example_market_reads_without_a_warning() {
     }
 }
 
+/// Hears the cost of the relaxation.
+#[derive(Default)]
+struct Relaxed(OnceLock<f64>);
+
+impl Observer for Relaxed {
+    fn progress(&self, progress: &Progress) {
+        if let (Phase::Pricing("elmp"), Some(cost)) = (progress.phase, progress.lower_bound) {
+            self.0.get_or_init(|| cost);
+        }
+    }
+}
+
 /// Table 3.8 of Stevens (2024) has its mean ip and hull prices in each other's columns: see
 /// docs/performance.md. Its figures for loc are in the right ones.
 #[test]
@@ -325,10 +339,13 @@ fn the_ferc_days_have_the_published_prices() {
         let mut options = by(&[ConvexHull, Elmp]);
         (options.periods, options.gap) = (24.try_into().ok(), 0.01);
         (options.no_reserves, options.net_renewables) = (true, true);
-        let results = DayAhead::load(data.join(format!("pglib-uc/ferc/2015-{day}.json")))
-            .unwrap()
-            .clear(&options)
-            .unwrap();
+        let (path, relaxed) =
+            (data.join(format!("pglib-uc/ferc/2015-{day}.json")), Relaxed::default());
+        let results = DayAhead::load(path).unwrap().clear_observed(&options, &relaxed).unwrap();
+        let costs = [("07-01_hw", 28_742_873.0), ("09-01_lw", 55_319_191.0)];
+        for (_, cost) in costs.into_iter().filter(|(own, _)| *own == day) {
+            within(*relaxed.0.get().unwrap(), cost, 0.5);
+        }
         let [hull, elmp] = [ConvexHull, Elmp].map(|rule| under(&results, rule));
         within(hull.prices[0].iter().sum::<f64>() / 24.0, hull_price, 0.05);
         within(elmp.prices[0].iter().sum::<f64>() / 24.0, elmp_price, 0.05);
@@ -337,4 +354,15 @@ fn the_ferc_days_have_the_published_prices() {
         assert!(hull.gap.unwrap() <= 1e-9, "{day}");
         near(results.outcome.total_cost - hull.loc, results.lower_bound);
     });
+}
+
+#[test]
+fn a_speck_of_output_does_not_decide_a_price() {
+    let offers = "offer,node,mw,price | speck,a,0.00000002,0 | base,a,50,10";
+    let units = "unit,node,min_mw,max_mw,marginal_cost,start_cost | peak,a,10,100,30,200";
+    let case = market(&[("nodes", "node,demand_mw | a,70"), ("offers", offers), ("units", units)]);
+    let results = case.clear(&by(&[]));
+    for rule in [MinMakeWhole, MinMakeWholeLowest, MinMakeWholeNearElmp] {
+        within(under(&results, rule).prices[0][0], 40.0, 1e-6);
+    }
 }

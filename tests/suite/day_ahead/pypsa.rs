@@ -58,7 +58,8 @@ fn commitments_and_ramps_carry_over() {
     near(imported(&case).unwrap().clear(&by(&[Rule::Ip])).unwrap().outcome.total_cost, cost);
 
     // There, this coal could stop only from 40 MW up.
-    let case = case.file("n/generators.csv", generators.replace("0.2,0.5", "0.2,0.6").replace(" | ", "\n"));
+    let case = case
+        .file("n/generators.csv", generators.replace("0.2,0.5", "0.2,0.6").replace(" | ", "\n"));
     assert!(imported(&case).unwrap_err().to_string().contains("must run above its least output"));
 }
 

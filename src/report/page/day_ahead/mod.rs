@@ -53,7 +53,11 @@ impl<'a> Market<'a> {
                 crate::report::chart::extent(alike.clone().map(|(_, own)| figure(own)));
             let at = |sum: f64| {
                 let near = alike.clone().filter(|(_, own)| (figure(own) - sum).abs() < 0.005);
-                format!("{} {money} under {}", amount(sum), listed(near.map(|(name, _)| name), 4))
+                format!(
+                    "{} {money} under {}",
+                    amount(if sum < 0.005 { 0.0 } else { sum }),
+                    listed(near.map(|(name, _)| name), 4)
+                )
             };
             match alike.clone().count() {
                 0 => {}

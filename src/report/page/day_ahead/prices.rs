@@ -18,7 +18,7 @@ const COLOURS: [palette::Colour; 5] = [MARGINAL, LOC, CAPACITY, STORAGE, CONGEST
 /// Of more nodes, so many are shown, from the dearest to the cheapest.
 const MOST_NODES: usize = 12;
 /// The most rows of a table of prices.
-const MOST_ROWS: usize = 48;
+const MOST_ROWS: usize = 24;
 
 /// A rule's name, and its rows in runs of one node.
 type Prices<'a> = (&'a str, Vec<&'a [PriceRow]>);

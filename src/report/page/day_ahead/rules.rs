@@ -60,7 +60,8 @@ fn bearers(market: &Market, f: &mut Document) -> Result<(), Error> {
     let (mut rows, money): (Vec<PayoffRow>, &str) =
         (market.part.rows("settlement.csv")?, &market.units.money);
     let burden = |row: &PayoffRow| row.loc.max(row.make_whole);
-    rows.retain(|row| burden(row) >= 0.005);
+    let nothing = market.units.sum(0.0).text;
+    rows.retain(|row| market.units.sum(burden(row)).text != nothing);
     rows.sort_by(|a, b| burden(b).total_cmp(&burden(a)));
     let titles = ["Profit", "Loc", "Local loc", "Make-whole"].map(|title| (title, money));
     let mut table =
