@@ -49,6 +49,12 @@ pub fn clear(exchange: &Exchange, gap: f64, watch: &Watch) -> Result<Cleared, So
     if search.best.is_none() || !search.is_over() {
         let open: Vec<_> = exchange.participants.iter().map(Participant::open).collect();
         search.within(&open, None)?;
+        if search.best.is_none() || !search.bound.is_finite() {
+            let last = if search.best.is_some() { watch.unlimited() } else { patient };
+            let mut rough = Search { gap: 1.0, watch: &last, ..search };
+            rough.within(&open, None)?;
+            search = Search { exchange, gap, watch, best: rough.best, bound: rough.bound };
+        }
     }
     let allocation = search.best.ok_or(SolveError::Stopped)?;
     Ok(Cleared { lower_bound: search.bound, allocation, hull })

@@ -47,6 +47,10 @@ fn a_search_at_its_time_limit_is_priced_and_says_that_it_stopped() {
         firmcap(case.folder(), "day-ahead m --gap 0 --time-limit 0 --rule ip --out o");
     assert!(status == 3 && screen.contains("STOPPED (time limit)"), "{screen}{error}");
     succeeds(&case, "verify o");
+    // A small market has no rounding to fall back on, and still gets an allocation.
+    let case = example("ramps");
+    assert!([0, 3].contains(&firmcap(case.folder(), "day-ahead m --time-limit 0 --out o").0));
+    succeeds(&case, "verify o");
 }
 
 #[test]
