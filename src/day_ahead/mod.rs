@@ -18,7 +18,7 @@ pub use participant::{Participant, Schedule};
 
 use crate::settlement::Kind;
 use crate::system::Profile;
-use crate::system::day_ahead::{Market, Order, Step};
+use crate::system::day_ahead::{Market, NETWORK, Order, Step};
 use network::Network;
 use participant::Offer;
 
@@ -80,7 +80,7 @@ impl Exchange {
         let ample = ample(&market);
         let dumps = (0..nodes).filter(|_| market.dumps_surplus).map(|node| {
             let [min_mw, mw, price] = [0.0, ample, 0.0].map(Profile::Constant);
-            let name = format!("surplus at {}", market.nodes[node].name);
+            let name = market.nodes[node].dump_name();
             Order { name, node, buys: true, steps: vec![Step { min_mw, mw, price }] }
         });
         let of = |name: &str, kind, node, buys, offer| Participant {
@@ -112,7 +112,7 @@ impl Exchange {
         });
         let network = (!market.lines.is_empty()).then(|| {
             let offer = Offer::Network(Network::new(&market, goods, ample));
-            of("network", Kind::Network, None, false, offer)
+            of(NETWORK, Kind::Network, None, false, offer)
         });
         let participants = units.chain(orders).chain(blocks).chain(network).collect();
         let limits = (0..demand.len()).map(limit).collect();

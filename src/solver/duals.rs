@@ -57,7 +57,10 @@ impl Face {
                 continue;
             }
             let bounds = allowed(room(column.bounds, value), column.cost - dot(&entries, &known));
-            changes.row(bounds, entries.into_iter().map(|(row, factor)| (row, -factor)));
+            changes.scaled_row(
+                bounds,
+                entries.into_iter().map(|(row, factor)| (row, -factor)).collect(),
+            );
         }
         known.truncate(goods);
         Self { known, changes }
@@ -120,7 +123,7 @@ impl Face {
             changes.row((aim, aim), [(good, 1.0), (above, -1.0), (below, 1.0)]);
         }
         let mut model = changes.model(&[])?;
-        model.solve(watch)?;
+        model.solve_feasible(watch)?;
         Ok(self.known.iter().zip(model.columns()).map(|(known, change)| known + change).collect())
     }
 }

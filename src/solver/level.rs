@@ -90,7 +90,7 @@ impl Convexified<'_> {
         let mut prices = self.within_limits(start);
         if self.searched.is_empty() {
             let mut master = self.master()?;
-            master.model.solve(watch)?;
+            master.model.solve_feasible(watch)?;
             prices = self.tie_broken(&master, tie, watch)?;
             let bound = master.model.objective();
             return Ok(Equilibrium { prices, value: bound, bound, mixtures: vec![], near: vec![] });
@@ -220,7 +220,7 @@ impl Convexified<'_> {
             }
         }
         model.add_columns(&new)?;
-        model.solve(watch)?;
+        model.solve_feasible(watch)?;
         Ok(model.objective())
     }
 

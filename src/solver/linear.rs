@@ -255,6 +255,20 @@ impl Model {
         self.solve_reporting(watch, &|_, _| {})
     }
 
+    /// As [`Model::solve`], for a programme that is known to be feasible. With sums of many digits
+    /// HiGHS may say otherwise, and then starts afresh by the dual method without presolve.
+    pub fn solve_feasible(&mut self, watch: &Watch) -> Result<(), SolveError> {
+        let outcome = self.solve(watch);
+        if matches!(outcome, Ok(()) | Err(SolveError::Stopped)) {
+            return outcome;
+        }
+        // SAFETY: the model is live.
+        unsafe { sys::Highs_clearSolver(self.inner.as_mut_ptr()) };
+        self.set("presolve", "off");
+        self.set("simplex_strategy", 1);
+        self.solve(watch)
+    }
+
     /// As [`Model::solve`], and passes on the best cost and the bound of a mixed-integer search.
     pub fn solve_reporting(
         &mut self,

@@ -121,6 +121,15 @@ impl Polytope {
         }
     }
 
+    /// The same, divided by its largest entry. That suits a sum of money, whose size is arbitrary.
+    pub fn scaled_row(&mut self, (lower, upper): (f64, f64), entries: Sparse) {
+        let size = entries.iter().fold(1.0_f64, |size, (_, factor)| size.max(factor.abs()));
+        self.row(
+            (lower / size, upper / size),
+            entries.into_iter().map(|(column, factor)| (column, factor / size)),
+        );
+    }
+
     /// Keeps each good's price within its `limits`, by a buyer at the floor and a seller at the cap.
     pub fn limit_prices(&mut self, limits: &[(f64, f64)]) {
         for (good, (floor, cap)) in limits.iter().enumerate() {

@@ -2,6 +2,9 @@
 
 use super::Profile;
 
+/// The name of the participant that all lines are.
+pub const NETWORK: &str = "network";
+
 /// A valid market. Every limit that was left out is infinite.
 #[derive(Clone, Debug)]
 pub struct Market {
@@ -110,6 +113,13 @@ pub struct Block {
     pub mw: Profile,
     pub price: f64,
     pub min_ratio: f64,
+}
+
+impl Node {
+    /// The name of the buyer that takes its surplus, if that may be dumped.
+    pub fn dump_name(&self) -> String {
+        format!("surplus at {}", self.name)
+    }
 }
 
 impl Unit {

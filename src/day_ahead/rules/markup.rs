@@ -147,12 +147,12 @@ fn rounded(pricer: &Pricer, scaled: &Exchange, relaxed: &Relaxed) -> Result<Allo
         });
         clearing::within(scaled, &fixings.collect::<Vec<_>>(), pricer.terms.gap, pricer.watch)
     };
-    best.map_or_else(by_programme, Ok).map_err(|error| match error {
-        SolveError::Infeasible => {
-            Unpriced::Because("no rounding of the relaxation is feasible".into())
+    match best.map_or_else(by_programme, Ok) {
+        Err(SolveError::Infeasible) => {
+            Ok(clearing::clear(scaled, pricer.terms.gap, &pricer.watch.quiet(None))?.allocation)
         }
-        other => other.into(),
-    })
+        other => Ok(other?),
+    }
 }
 
 /// A unit is on from `least` up and, where its minimum times forbid just that, for as much longer as

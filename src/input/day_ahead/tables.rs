@@ -5,7 +5,7 @@ use std::path::Path;
 use super::network::{self, NodeNames};
 use super::settings::{self, Reserve};
 use super::{Case, orders, units};
-use crate::input::fault::{Fault, Faults};
+use crate::input::fault::{Fault, Faults, quoted};
 use crate::input::files::Files;
 use crate::input::folder::Folder;
 use crate::input::schema::day_ahead as schema;
@@ -13,7 +13,7 @@ use crate::input::schema::{Column, Domain, Empty, PERIODS};
 use crate::input::series::YearSeries;
 use crate::input::sheet::Names;
 use crate::input::{limits, periods};
-use crate::system::day_ahead::Market;
+use crate::system::day_ahead::{Market, NETWORK, Node};
 use crate::system::{Periods, Profile};
 
 /// What the readers of participants need to know.
@@ -87,5 +87,15 @@ pub fn read(path: &Path, files: &mut Files, faults: &mut Faults) -> Option<Case>
         dumps_surplus: file.dumps_surplus,
         ..Market::new(labels.clone(), *hours.first()?, nodes)
     };
+    let dumps = market.nodes.iter().filter(|_| market.dumps_surplus).map(Node::dump_name);
+    for name in
+        dumps.chain((!market.lines.is_empty()).then(|| NETWORK.into())).filter(|own| taken.has(own))
+    {
+        let message = format!(
+            "the results have a participant {} of their own; choose another name",
+            quoted(&name)
+        );
+        faults.error(taken.fault(&name, "1", message));
+    }
     Some(Case { settings: file.settings, ..Case::new(market, path, demands) })
 }

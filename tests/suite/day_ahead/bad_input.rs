@@ -133,6 +133,8 @@ fn faults_in_tables_are_named_by_line_and_column() {
         refused(&faults(&example("ramps").with(table, &text), "m"), at, words);
     }
     refused(&faults(&market(&[("units", "unit,node,max_mw")]), "m"), "nodes.csv", "missing");
+    let twin = example("fixed-cost").with("offers", "offer,node,mw,price | network,first,1,1");
+    refused(&faults(&twin, "m"), "offers.csv:2", "another name");
     refused(&faults(&market(&[]), "study.toml"), "study.toml", "firmcap run");
 }
 

@@ -10,7 +10,7 @@ use firmcap::{DayAhead, DayAheadResults, Example, Observer, Phase, Progress, Rou
 use rayon::prelude::*;
 
 use super::{by, example, market, output, payoff, under};
-use crate::case::{all_near, near, within};
+use crate::case::{Case, all_near, near, within};
 use crate::real_studies::data;
 
 #[track_caller]
@@ -364,5 +364,44 @@ fn a_speck_of_output_does_not_decide_a_price() {
     let results = case.clear(&by(&[]));
     for rule in [MinMakeWhole, MinMakeWholeLowest, MinMakeWholeNearElmp] {
         within(under(&results, rule).prices[0][0], 40.0, 1e-6);
+    }
+}
+
+/// Two units, with their costs in a currency of which so many make one `euro`.
+fn pair(demand: f64, backstop_mw: &str, euro: f64) -> Case {
+    let [a, a_start, b, b_start] = [20.0, 100.0, 35.0, 600.0].map(|cost| cost * euro);
+    let units = format!(
+        "unit,node,min_mw,max_mw,marginal_cost,start_cost | a,n,10,100,{a},{a_start} | b,n,{backstop_mw},{b},{b_start}"
+    );
+    market(&[("nodes", &format!("node,demand_mw | n,{demand}")), ("units", &units)])
+}
+
+#[test]
+fn the_markup_rule_rounds_a_relaxation_that_meets_demand() {
+    for (demand, backstop_mw, limit, cost) in [
+        (120.0, "30,80", "price_cap = 40", 700.0 + 90.0 * 20.0 + 30.0 * 35.0),
+        (50.0, "30,80", "price_floor = 45", 1_100.0),
+        (100.05, "0,99999", "", 2_701.75),
+    ] {
+        let results = pair(demand, backstop_mw, 1.0).with("market", limit).clear(&by(&[Markup]));
+        near(under(&results, Markup).outcome.as_ref().unwrap().total_cost, cost);
+    }
+}
+
+#[test]
+fn the_currency_changes_nothing_but_the_size_of_the_sums() {
+    let mut options = by(&[]);
+    options.frontier_steps = 2.try_into().ok();
+    for periods in ["period | 1", "period | 1 | 2 | 3"] {
+        let in_currency =
+            |euro| pair(120.0, "30,80", euro).with("periods", periods).clear(&options);
+        let plain = in_currency(1.0);
+        for euro in [1e3, 7e4, 1e6] {
+            let scaled = in_currency(euro);
+            assert_eq!(scaled.pricings.len(), plain.pricings.len());
+            for (a, b) in plain.pricings.iter().zip(&scaled.pricings) {
+                within(b.make_whole / euro, a.make_whole, 0.01);
+            }
+        }
     }
 }

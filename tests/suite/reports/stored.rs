@@ -23,6 +23,10 @@ fn results_of_format_1_are_still_verified_reported_and_compared() {
     for command in [
         "verify run",
         "verify auction",
+        "verify day-ahead",
+        "report day-ahead",
+        "explain day-ahead network",
+        "day-ahead markets/false-signal --out again",
         "report run",
         "report auction",
         "explain auction small",

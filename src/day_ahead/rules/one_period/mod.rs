@@ -40,5 +40,12 @@ fn solved(exchange: &Exchange, programme: &Programme, watch: &Watch) -> Result<M
     model.set("mip_rel_gap", 0.0);
     model.set("mip_abs_gap", 0.0);
     model.set("mip_feasibility_tolerance", 1e-9);
-    model.solve(watch).map(|()| model)
+    let outcome = match model.solve(watch) {
+        Err(SolveError::Failed(_)) => {
+            model.set("mip_feasibility_tolerance", 1e-6);
+            model.solve(watch)
+        }
+        other => other,
+    };
+    outcome.map(|()| model)
 }

@@ -98,7 +98,7 @@ fn at(
 fn without_losses(mut programme: Programme, price: f64) -> Programme {
     for (part, first) in &programme.parts {
         let profits = part.columns.iter().map(|own| dot(&own.supply, &[price]) - own.cost);
-        programme.whole.row((0.0, f64::INFINITY), (*first..).zip(profits));
+        programme.whole.scaled_row((0.0, f64::INFINITY), (*first..).zip(profits).collect());
     }
     programme
 }
