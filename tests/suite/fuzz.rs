@@ -204,11 +204,10 @@ const READERS: [(&[&str], Reader); 14] = [
         options.accepted = vec!["all".into()];
         Study::import_pypsa(case.path("network"), tempfile::tempdir().unwrap(), &options).map(drop)
     }),
-    (&["network"], |case| {
+    (&["grid"], |case| {
         let mut options = ImportOptions::default();
         options.accepted = vec!["all".into()];
-        DayAhead::import_pypsa(case.path("network"), tempfile::tempdir().unwrap(), &options)
-            .map(drop)
+        DayAhead::import_pypsa(case.path("grid"), tempfile::tempdir().unwrap(), &options).map(drop)
     }),
     (&["market"], |case| DayAhead::load(case.path("market")).map(|own| drop(own.summary()))),
     (&["case.json"], |case| DayAhead::load(case.path("case.json")).map(|own| drop(own.summary()))),
@@ -271,6 +270,14 @@ fn corpus() -> Case {
         .file("pair/nodes.csv", "node,demand_mw\nfirst,2\nsecond,3")
         .file("pair/units.csv", units);
     let case = case.file("pair/lines.csv", "line,from,to,forward_mw\nl,first,second,2");
+    let case = case
+        .file("grid/buses.csv", "name,v_nom\na,220\nb,380\n")
+        .file("grid/snapshots.csv", ",snapshot,objective\n0,0,2\n1,1,2\n")
+        .file("grid/lines.csv", "name,bus0,bus1,s_nom,x\nl,a,b,10,0.1\n")
+        .file("grid/transformers.csv", "name,bus0,bus1,s_nom,x\nt,a,b,10,0.1\n")
+        .file("grid/loads.csv", "name,bus\ntown,b\n")
+        .file("grid/loads-p_set.csv", ",town\n0,5\n1,7\n")
+        .file("grid/generators.csv", "name,bus,p_nom,committable,p_min_pu,ramp_limit_up,min_up_time\ng,a,9,True,0.5,0.6,2\nw,b,4,False,0,,0\n");
     succeeds(&case, "day-ahead pair --out day --frontier 1 --pieces 2");
     Example::named("scarf").unwrap().write_as_workbook(case.path("x")).unwrap();
     succeeds(&case, "run study.toml --out o --weather-year dry --redispatch 1");
