@@ -93,7 +93,9 @@ fn each_rule_is_best_at_its_own_measure(seed: u64, results: &DayAheadResults) {
 
 #[test]
 fn on_small_markets_each_rule_is_best_at_its_own_measure() {
-    let counts = seeds(60).into_par_iter().filter_map(|seed| {
+    // A thread that waits for one market takes up another, so many small jobs would fill its stack.
+    let all = Vec::from_iter(seeds(60));
+    let counts = all.par_iter().copied().with_min_len(all.len() / 8).filter_map(|seed| {
         let case = random_market::generate(seed, 2 + (seed % 4) as usize, 1 + (seed % 7) as usize);
         let results = cleared(seed, &case, &[], 0.0)?;
         each_rule_is_best_at_its_own_measure(seed, &results);
