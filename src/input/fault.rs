@@ -70,6 +70,12 @@ pub fn printable(text: &str) -> String {
     text.chars().map(spell).collect()
 }
 
+/// What is wrong with some JSON, without the place, which a [`Fault`] gives in its own way.
+pub fn json_reason(error: &serde_json::Error) -> String {
+    let text = error.to_string();
+    text.rsplit_once(" at line ").map_or(text.as_str(), |(what, _)| what).into()
+}
+
 /// Quotes a user's text for a message, shortened if it is long.
 pub fn quoted(text: &str) -> String {
     const MOST_CHARACTERS: usize = 80;

@@ -21,7 +21,7 @@ pub fn maybe(number: Option<f64>) -> String {
     number.map(|number| number.to_string()).unwrap_or_default()
 }
 
-fn text(name: &str) -> String {
+pub fn text(name: &str) -> String {
     guarded(name).into_owned()
 }
 

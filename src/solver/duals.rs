@@ -2,7 +2,7 @@
 //! that reach a level.
 
 use super::linear::Model;
-use super::polytope::{Polytope, Sparse, dot};
+use super::polytope::{Polytope, Sparse, distance, dot};
 use super::{SolveError, Watch, quadratic};
 
 const FREE: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
@@ -74,7 +74,7 @@ impl Face {
             Tie::Nearest(aim) => {
                 // The answer is no farther away than any other prices, which sets the scale.
                 let some = self.near(aim, watch)?;
-                let radius = some.iter().zip(aim).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt();
+                let radius = distance(&some, aim);
                 if radius <= AT_LIMIT {
                     return Ok(some);
                 }

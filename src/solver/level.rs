@@ -13,7 +13,7 @@ use rayon::prelude::*;
 
 use super::duals::{self, Face, Tie};
 use super::linear::Model;
-use super::polytope::{Column, Polytope, Position, Row, dot};
+use super::polytope::{Column, Polytope, Position, Row, distance, dot, length};
 use super::{SolveError, Watch};
 
 /// Relative: the gap at which the prices count as exact.
@@ -257,7 +257,7 @@ impl Convexified<'_> {
             for ((party, (_, others)), row) in self.searched.iter().zip(&mut changes).zip(&mut rows)
             {
                 let is_near = |change: &mut Column| {
-                    let slope = change.supply.iter().map(|(_, mw)| mw * mw).sum::<f64>().sqrt();
+                    let slope = length(&change.supply);
                     // Of many goods, a step moves only a few in any one direction.
                     loss(change, &trial) <= slope * horizon / (centre.len() as f64).sqrt()
                 };
@@ -290,8 +290,4 @@ impl Convexified<'_> {
         };
         self.searched.iter().zip(&master.columns).map(of_party).collect()
     }
-}
-
-fn distance(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt()
 }

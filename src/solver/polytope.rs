@@ -23,6 +23,16 @@ pub fn dot(entries: &[(usize, f64)], prices: &[f64]) -> f64 {
     entries.iter().map(|&(position, amount)| amount * prices[position]).sum()
 }
 
+/// The Euclidean length of `entries`.
+pub fn length(entries: &[(usize, f64)]) -> f64 {
+    entries.iter().map(|(_, amount)| amount * amount).sum::<f64>().sqrt()
+}
+
+/// The Euclidean distance between two sets of prices.
+pub fn distance(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt()
+}
+
 /// One choice: what it supplies of each good, or takes if that is negative, and what it costs.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Position {

@@ -4,7 +4,7 @@ use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 
 use super::SolveError;
-use super::polytope::Polytope;
+use super::polytope::{Polytope, length};
 
 /// The first `measured` columns of the point in which their squares have the least sum, to within a
 /// relative `tolerance`.
@@ -98,8 +98,4 @@ pub fn nearest_within(
         .iter()
         .fold(within(TOLERANCES[0]), |found, own| found.or_else(|_| within(*own)));
     Ok(found?.into_iter().map(|step| radius * step).collect())
-}
-
-fn length(entries: &[(usize, f64)]) -> f64 {
-    entries.iter().map(|(_, factor)| factor * factor).sum::<f64>().sqrt()
 }

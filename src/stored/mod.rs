@@ -17,6 +17,7 @@ pub use series::{Series, SeriesReader};
 use summaries::Head;
 
 use crate::Error;
+use crate::input::fault::json_reason;
 use crate::input::{FORMAT, Fault, digest};
 
 /// The files that are made from the others: the report and the workbook.
@@ -214,8 +215,7 @@ impl Part {
 /// The JSON in the file at `path`.
 pub fn parsed<T: DeserializeOwned>(path: &Path, bytes: &[u8]) -> Result<T, Fault> {
     serde_json::from_slice(bytes).map_err(|error| {
-        let text = error.to_string();
-        let what = text.rsplit_once(" at line ").map_or(text.as_str(), |(what, _)| what);
+        let what = json_reason(&error);
         Fault::new(path, format!("this summary is damaged: {what}"))
             .on_line(error.line())
             .in_column(error.column())

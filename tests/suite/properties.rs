@@ -12,11 +12,15 @@ use crate::random_system::{Fleet, System};
 
 pub const MONEY: f64 = 1e-4;
 
+/// So many seeds, unless `FIRMCAP_SEEDS` asks for another number.
+pub fn seeds(usual_count: u64) -> std::ops::Range<u64> {
+    0..std::env::var("FIRMCAP_SEEDS").map_or(usual_count, |count| count.parse().unwrap())
+}
+
 /// Checks `property` for each seed, and names the seeds at which it fails.
 pub fn for_each_seed(usual_count: u64, property: impl Fn(u64)) {
-    let count = std::env::var("FIRMCAP_SEEDS").map_or(usual_count, |count| count.parse().unwrap());
     let fails = |&seed: &u64| catch_unwind(AssertUnwindSafe(|| property(seed))).is_err();
-    let failing: Vec<u64> = (0..count).filter(fails).collect();
+    let failing: Vec<u64> = seeds(usual_count).filter(fails).collect();
     assert!(failing.is_empty(), "these seeds fail: {failing:?}");
 }
 

@@ -78,6 +78,7 @@ pub struct Pricer<'a> {
     terms: Terms,
     watch: &'a Watch<'a>,
     ip: OnceCell<Result<Least, SolveError>>,
+    at_ip: OnceCell<Result<Priced, SolveError>>,
     relaxed: OnceCell<Result<elmp::Relaxed, SolveError>>,
 }
 
@@ -97,7 +98,15 @@ impl<'a> Pricer<'a> {
         terms: Terms,
         watch: &'a Watch,
     ) -> Self {
-        Self { exchange, cleared, terms, watch, ip: OnceCell::new(), relaxed: OnceCell::new() }
+        Self {
+            exchange,
+            cleared,
+            terms,
+            watch,
+            ip: OnceCell::new(),
+            at_ip: OnceCell::new(),
+            relaxed: OnceCell::new(),
+        }
     }
 
     /// The prices of a `rule` that has no [`obstacle`], and everyone's payoff at them.
@@ -106,14 +115,14 @@ impl<'a> Pricer<'a> {
         let zeros = vec![0.0; self.exchange.demand.len()];
         if matches!(rule, Rule::MinMakeWhole | Rule::Join | Rule::Weighted) {
             // Marginal prices that leave no grievance of any kind are the answer of all these.
-            let marginal = self.linear(&self.ip()?.prices, None, 0.0)?;
+            let marginal = self.at_ip()?;
             let rounding = tolerance::ROUNDING * self.cleared.allocation.gross_cost();
             if marginal.settled.measures().iter().all(|sum| *sum <= rounding) {
-                return Ok(Priced { bound: Some(0.0), ..marginal });
+                return Ok(Priced { bound: Some(0.0), ..marginal.clone() });
             }
         }
         let least = match rule {
-            Rule::Ip => self.ip()?.clone(),
+            Rule::Ip => return Ok(self.at_ip()?.clone()),
             Rule::Elmp => return Ok(self.linear(&self.relaxed()?.prices, None, 0.0)?),
             Rule::ConvexHull => convex_hull::prices(self)?,
             Rule::MinMakeWhole => {
@@ -130,12 +139,16 @@ impl<'a> Pricer<'a> {
             Rule::SemiLagrangian => return one_period::semi_lagrangian::price(self),
             Rule::PrimalDual => return one_period::primal_dual::price(self),
         };
-        Ok(Priced { bound: Some(least.bound), ..self.linear(&least.prices, None, 0.0)? })
+        Ok(self.at_least(&least)?)
     }
 
     /// The prices of the weighted rule with other `weights`.
     pub fn weighted(&self, weights: [f64; 3]) -> Result<Priced, SolveError> {
-        let least = weighted::prices(self, weights)?;
+        self.at_least(&weighted::prices(self, weights)?)
+    }
+
+    /// Settles at the prices that minimise something, and keeps their bound.
+    fn at_least(&self, least: &Least) -> Result<Priced, SolveError> {
         Ok(Priced { bound: Some(least.bound), ..self.linear(&least.prices, None, 0.0)? })
     }
 
@@ -172,6 +185,10 @@ impl<'a> Pricer<'a> {
             allocation.within(self.exchange).least(fixed, (&[], Tie::LeastSum), self.watch)
         };
         self.ip.get_or_init(solve).as_ref().map_err(Clone::clone)
+    }
+
+    fn at_ip(&self) -> Result<&Priced, SolveError> {
+        self.at_ip.get_or_init(|| self.at_least(self.ip()?)).as_ref().map_err(Clone::clone)
     }
 
     fn relaxed(&self) -> Result<&elmp::Relaxed, SolveError> {

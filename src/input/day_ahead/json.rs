@@ -7,7 +7,7 @@ use std::path::Path;
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use crate::input::fault::{Fault, Faults, quoted};
+use crate::input::fault::{Fault, Faults, json_reason, quoted};
 use crate::input::schema::Domain;
 use crate::input::{cell, files, spelling};
 
@@ -52,8 +52,7 @@ impl<'a> Reader<'a, '_> {
     /// The whole file, if it is valid JSON.
     pub fn document(&mut self) -> Option<Value<'a>> {
         self.faults.keep(serde_json::from_str(self.text).map_err(|error| {
-            let text = error.to_string();
-            let what = text.rsplit_once(" at line ").map_or(text.as_str(), |(what, _)| what);
+            let what = json_reason(&error);
             let fault = Fault::new(self.path, format!("this is not valid JSON: {what}"));
             fault.on_line(error.line().max(1)).in_column(error.column().max(1))
         }))

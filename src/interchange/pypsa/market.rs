@@ -9,11 +9,10 @@ use super::approximations::Approximation::{
 use super::branches::forward_mw;
 use super::network::{Component, Network};
 use super::{ImportOptions, Imported, named, system, unreadable};
-use crate::input::cell::guarded;
 use crate::input::day_ahead::SETTINGS_FILE;
 use crate::input::fault::{Faults, quoted};
 use crate::interchange::new_files;
-use crate::interchange::tables::{Rows, csv, header, maybe};
+use crate::interchange::tables::{Rows, csv, header, maybe, text};
 use crate::system::Profile;
 use crate::tolerance::DUST_MW;
 use crate::{DayAhead, Error};
@@ -71,10 +70,6 @@ struct Draft<'a> {
     series: Rows,
     /// The length of a period, which is the weight of every cost but that of a start.
     hours: f64,
-}
-
-fn text(name: &str) -> String {
-    guarded(name).into_owned()
 }
 
 impl<'a> Draft<'a> {

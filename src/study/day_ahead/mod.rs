@@ -9,7 +9,7 @@ use std::time::Instant;
 pub use options::DayAheadOptions;
 pub use results::{Award, DayAheadResults, FrontierPoint, Outcome, Pricing};
 
-use super::{Observer, Origin, Progress, Status, threads};
+use super::{Observer, Origin, Progress, Status, Unobserved, threads};
 use crate::day_ahead::clearing::{self, Cleared};
 use crate::day_ahead::rules::{self, Priced, Pricer, Unpriced};
 use crate::day_ahead::{Exchange, shortfall};
@@ -80,9 +80,7 @@ impl DayAhead {
     /// [`Error::Usage`] if the options make no sense or none of their rules applies,
     /// [`Error::Solver`] and [`Error::Check`].
     pub fn clear(&self, options: &DayAheadOptions) -> Result<DayAheadResults, Error> {
-        struct Nobody;
-        impl Observer for Nobody {}
-        self.clear_observed(options, &Nobody)
+        self.clear_observed(options, &Unobserved)
     }
 
     /// The same, with an `observer` that hears of progress and may end the search.

@@ -9,12 +9,9 @@ use rayon::prelude::*;
 
 use super::{by, random_market, under};
 use crate::case::{Case, within};
+use crate::properties::seeds;
 
 type Measure<'a> = &'a dyn Fn(&Pricing) -> f64;
-
-fn seeds(usual: u64) -> std::ops::Range<u64> {
-    0..std::env::var("FIRMCAP_SEEDS").ok().and_then(|seeds| seeds.parse().ok()).unwrap_or(usual)
-}
 
 /// The results, unless the market is infeasible.
 fn cleared(seed: u64, case: &Case, rules: &[Rule], gap: f64) -> Option<DayAheadResults> {
